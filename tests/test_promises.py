@@ -51,6 +51,12 @@ def test_a_stored_method_worksheet_record_and_result_give_the_same_figures(store
     assert (stored / "uncertainty/results.json").read_bytes() in [p.read_bytes() for p in folder.rglob("results.json")]
 
 
+@pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
+def test_a_stored_run_with_exports_and_an_override_is_verified(stored, tmp_path):
+    done = call("verify", shutil.copytree(stored / "with_exports", tmp_path / "run"))
+    assert done.exit_code == 0, done.output
+
+
 def test_a_result_from_a_processor_that_rounds_otherwise_is_verified(tmp_path):
     results = shutil.copytree(VERSIONS[0], tmp_path / "run") / "uncertainty"
     stored = json.loads((results / "results.json").read_bytes(), parse_float=lambda text: float(text) * (1 + 1e-13))
