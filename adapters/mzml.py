@@ -35,7 +35,7 @@ _SECONDS = {
 
 
 def read(path: Path, channels: Sequence[str]) -> Injection:
-    reader = _Reader(channels)
+    reader = _MzmlReader(channels)
     with np.errstate(all="ignore"):
         for element in elements(path):
             reader.take(element)
@@ -78,7 +78,7 @@ class _Array:
         return self.terms[accession].get("unitName") or None
 
 
-class _Reader:
+class _MzmlReader:
     def __init__(self, channels: Sequence[str]) -> None:
         self.extractor = Extractor(channels)
         self.stored: list[Trace] = []

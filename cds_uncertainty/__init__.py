@@ -12,14 +12,14 @@ from cds_uncertainty.messages import InputError
 
 if TYPE_CHECKING:
     from cds_uncertainty.analytes import Analyte, Method
-    from cds_uncertainty.fragments.user_terms import Step
+    from cds_uncertainty.evaluation.free_form import evaluate_model
+    from cds_uncertainty.evaluation.results import Result, RunResults
+    from cds_uncertainty.evaluation.session import evaluate
+    from cds_uncertainty.folders.exports import read
+    from cds_uncertainty.fragments.result.user_terms import Step
     from cds_uncertainty.gum import Budget, Quantity
-    from cds_uncertainty.results import Result, RunResults
-    from cds_uncertainty.workflows.evaluation import evaluate
-    from cds_uncertainty.workflows.exports import read
-    from cds_uncertainty.workflows.free_form import evaluate_model
-    from cds_uncertainty.workflows.studies import validate
-    from cds_uncertainty.workflows.what_if import what_if
+    from cds_uncertainty.improvement.rerun import what_if
+    from cds_uncertainty.studies.validating import validate
 
 __all__ = [
     "Analyte",
@@ -41,16 +41,16 @@ __all__ = [
 _HOMES = {
     "Analyte": "analytes",
     "Method": "analytes",
-    "Step": "fragments.user_terms",
+    "Step": "fragments.result.user_terms",
     "Budget": "gum",
     "Quantity": "gum",
-    "Result": "results",
-    "RunResults": "results",
-    "evaluate": "workflows.evaluation",
-    "read": "workflows.exports",
-    "evaluate_model": "workflows.free_form",
-    "validate": "workflows.studies",
-    "what_if": "workflows.what_if",
+    "Result": "evaluation.results",
+    "RunResults": "evaluation.results",
+    "evaluate": "evaluation.session",
+    "read": "folders.exports",
+    "evaluate_model": "evaluation.free_form",
+    "validate": "studies.validating",
+    "what_if": "improvement.rerun",
 }
 
 

@@ -3,10 +3,69 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from pathlib import PurePath
+from typing import Any
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """Where a problem lies. Whatever is not known, or does not apply, is left out."""
+
+    file: str = ""
+    row: int | None = None  # of a table, as the spreadsheet numbers it
+    column: str | None = None
+    line: int | None = None  # of a text file
+    key: tuple[str | int, ...] = ()  # the way to a key of a TOML file, as in ("analytes", 0, "purity")
+    within: str = ""  # the key, or any other part of the file, in the chemist's words
+
+    def __str__(self) -> str:
+        parts = (
+            self.file,
+            self.row is not None and f"row {self.row}",
+            self.column and f'column "{self.column}"',
+            self.line is not None and f"line {self.line}",
+            self.within,
+        )
+        return ", ".join(part for part in parts if part)
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """One fault of the input: its sort, its place, what is wrong, and what to do about it."""
+
+    code: str
+    place: Place
+    message: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        said = f"{self.message} {self.remedy}".strip()
+        return f"{place}: {said}" if (place := str(self.place)) else said
+
+    def as_dict(self) -> dict[str, Any]:
+        place = {name: getattr(self.place, name) or None for name in ("file", "row", "column", "line")}
+        place["key"] = list(self.place.key) or None
+        return {"code": self.code, "place": place, "message": self.message, "remedy": self.remedy, "text": str(self)}
 
 
 class InputError(ValueError):
-    """Input that cannot be evaluated. The message names the file, the place and the remedy."""
+    """Input that cannot be evaluated. `str()` names the file, the place and the remedy, with a line for each problem.
+
+    Attributes:
+        problems: The same as data. Each has a `code`, a `place`, a `message` and a `remedy`.
+    """
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(p if isinstance(p, Problem) else Problem("invalid", Place(), str(p)) for p in problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(code: str, place: Place | PurePath | str, message: str, remedy: str = "") -> InputError:
+    """The error for one problem. A path or a text is taken for the file; "" is no place."""
+    return InputError(Problem(code, place if isinstance(place, Place) else Place(str(place)), message, remedy))
 
 
 @dataclass(frozen=True, slots=True)

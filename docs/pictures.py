@@ -12,7 +12,7 @@ from cds_uncertainty.integration import Chromatogram, integrate
 from cds_uncertainty.reports.content.run import run_report
 from cds_uncertainty.reports.html.page import html_bytes
 from cds_uncertainty.reports.integration_plot import integration_figure
-from cds_uncertainty.simulation.shapes import tailing
+from cds_uncertainty.simulation.laboratory.shapes import tailing
 
 DOCS = Path(__file__).parent
 TIME = np.arange(0, 400, 0.2)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from cds_uncertainty import Method, evaluate
-from cds_uncertainty.analytes.definition import Definition
-from tests.workflows.builders import call
+from cds_uncertainty.analytes.toml_table import TomlTable
+from tests.storage.builders import call
 
 PROJECT = Path(__file__).parents[1]
 PAGES = {path.stem: path.read_text("utf-8") for path in (PROJECT / "README.md", *(PROJECT / "docs").glob("*.md"))}
@@ -67,7 +67,7 @@ def test_the_override(checkout):
     assert "air bubble" in evaluate("sample_runs/simvastatin")[0].warnings[0].message
 
 
-def definitions(kind=Definition):
+def definitions(kind=TomlTable):
     return {kind}.union(*map(definitions, kind.__subclasses__()))
 
 

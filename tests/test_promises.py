@@ -13,8 +13,8 @@ import cds_uncertainty
 from cds_uncertainty import analytes
 from cds_uncertainty.analytes.overrides import read_overrides
 from cds_uncertainty.cli.app import application
+from tests.storage.builders import call
 from tests.test_manual import definitions
-from tests.workflows.builders import call
 
 FORMATS = Path(__file__).with_name("formats")
 VERSIONS = sorted(path for path in FORMATS.iterdir() if path.is_dir())

@@ -18,7 +18,7 @@ _MASSES = re.compile(r"(?:m/z ?|\s|^)(\d{1,5}\.\d+)(?:>(\d{1,5}\.\d+))?(?:\s|$)"
 
 
 @dataclass(frozen=True)
-class _Section:
+class _ShimadzuSection:
     kind: str
     channel: str
     start: int
@@ -69,14 +69,14 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
     return dated(injection, fields.get("Acquired", "Acquisition Date", "Analyzed"), fields.text)
 
 
-def _sections(lines: list[str]) -> Iterator[_Section]:
+def _sections(lines: list[str]) -> Iterator[_ShimadzuSection]:
     titles = [(index, found) for index, line in enumerate(lines) if (found := _TITLE.fullmatch(line[:300]))]
     ends = [index for index, _ in titles[1:]] + [len(lines)]
     for (index, found), end in zip(titles, ends, strict=False):
-        yield _Section(found[1].strip(), (found[2] or "").strip(), index + 1, end)
+        yield _ShimadzuSection(found[1].strip(), (found[2] or "").strip(), index + 1, end)
 
 
-def _table(text: Text, section: _Section, delimiter: str) -> tuple[Fields, Rows | None]:
+def _table(text: Text, section: _ShimadzuSection, delimiter: str) -> tuple[Fields, Rows | None]:
     first = next((index for index in range(section.start, section.end) if layout.is_row(text.lines[index])), None)
     fields = Fields(text.lines[section.start : first or section.end], delimiter)
     stated, name = fields.count("# of Points"), f'"{section.channel or section.kind}"'
@@ -89,7 +89,7 @@ def _table(text: Text, section: _Section, delimiter: str) -> tuple[Fields, Rows 
     return fields, rows
 
 
-def _chromatogram(text: Text, section: _Section, delimiter: str, assumptions: list[str]) -> list[Trace]:
+def _chromatogram(text: Text, section: _ShimadzuSection, delimiter: str, assumptions: list[str]) -> list[Trace]:
     fields, rows = _table(text, section, delimiter)
     if rows is None:
         return []
@@ -118,13 +118,13 @@ def _chromatogram(text: Text, section: _Section, delimiter: str, assumptions: li
     ]
 
 
-def _owner(table: _Section, traces: list[Trace]) -> int | None:
+def _owner(table: _ShimadzuSection, traces: list[Trace]) -> int | None:
     """The trace of a peak table. A detector with one channel is named without it there."""
     names = (table.channel, f"{table.channel}-Ch1") if table.channel else ("TIC",)
     return next((index for name in names for index, trace in enumerate(traces) if trace.name == name), None)
 
 
-def _peaks(text: Text, section: _Section, delimiter: str) -> tuple[VendorPeak, ...]:
+def _peaks(text: Text, section: _ShimadzuSection, delimiter: str) -> tuple[VendorPeak, ...]:
     check_limit(section.end - section.start, MAX_PEAKS, "rows in a peak table")
     table = [layout.cells(line, delimiter) for line in text.lines[section.start : section.end]]
     names = next((row for row in table if row[:1] == ["Peak#"]), [])

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PlainValidator, SerializeAsAny, model_validator
 
 from cds_uncertainty.analytes.decision_settings import AnalyteDecisions
-from cds_uncertainty.analytes.definition import AnyFigure, Name, positive
 from cds_uncertainty.analytes.formula import atoms
 from cds_uncertainty.analytes.peak_settings import PeakSettings
 from cds_uncertainty.analytes.stated import Stated, error_in, quantity_of
-from cds_uncertainty.analytes.units import AMOUNTS, CONCENTRATIONS, CONTENTS
+from cds_uncertainty.analytes.toml_table import AnyFigure, Name, positive
+from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS
 
 Coverable = Literal["repeatability", "integration", "drift", "nonlinearity", "weighing_repeatability", "filling"]
 

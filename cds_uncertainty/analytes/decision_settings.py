@@ -4,15 +4,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cds_uncertainty.analytes.definition import AnyFigure, Definition, Name, Percentage, positive
 from cds_uncertainty.analytes.stated import Stated, error_in
-from cds_uncertainty.analytes.units import AMOUNTS, CONTENTS, figure
+from cds_uncertainty.analytes.toml_table import AnyFigure, Name, Percentage, TomlTable, positive
+from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, figure
 
 Pharmacopoeia = Literal["USP", "ChP"]
 _PHARMACOPOEIAS = {"usp": "USP", "chp": "ChP"}
 
 
-class Specification(Definition):
+class Specification(TomlTable):
     low: AnyFigure | None = None
     high: AnyFigure | None = None
 
@@ -25,7 +25,7 @@ class Specification(Definition):
         return self
 
 
-class DecisionRule(Definition):
+class DecisionRule(TomlTable):
     """How the uncertainty enters a statement of conformity (ILAC G8). Unstated: simple acceptance."""
 
     guard_band: Annotated[float, Field(ge=-5, le=5)] | None = None  # in multiples of U; negative widens the limits
@@ -52,7 +52,7 @@ def _pharmacopoeias(typed: object) -> object:
     return tuple(dict.fromkeys(_PHARMACOPOEIAS.get(str(name).casefold(), str(name)) for name in names))
 
 
-class UniformityRule(Definition):
+class UniformityRule(TomlTable):
     """The method's [uniformity] table. Limits are in % of the label claim."""
 
     pharmacopoeia: Annotated[tuple[Pharmacopoeia, ...], BeforeValidator(_pharmacopoeias), Field(min_length=1)] = (
@@ -68,14 +68,14 @@ class UniformityRule(Definition):
         return name == self.test.casefold() if self.test else "uniformity" in name
 
 
-class Fitness(Definition):
+class Fitness(TomlTable):
     """The method's [fitness] table. With it, a missed criterion is a warning."""
 
     approach: Literal[1, 2] = 2  # for a graph. 1: the calibration is insignificant; 2: it counts as much as the sample
     half_width: Percentage | None = None  # of nominal; unstated: from a two-sided specification
 
 
-class AnalyteDecisions(Definition):
+class AnalyteDecisions(TomlTable):
     """The part of an analyte's definition that decisions read."""
 
     specification: Specification | None = None
@@ -91,7 +91,7 @@ class AnalyteDecisions(Definition):
         return self
 
 
-class MethodDecisions(Definition):
+class MethodDecisions(TomlTable):
     """The part of a method that decisions read."""
 
     decision: DecisionRule = DecisionRule()

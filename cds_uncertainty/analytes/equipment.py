@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from cds_uncertainty.analytes.definition import Definition, Mass, Volume
 from cds_uncertainty.analytes.stated import Stated, error_in, quantity_of
-from cds_uncertainty.analytes.units import Figure, figure
+from cds_uncertainty.analytes.toml_table import Mass, TomlTable, Volume
 from cds_uncertainty.gum.notation import coverage_factor_from
 from cds_uncertainty.messages import suggestion
+from cds_uncertainty.tables.units import Figure, figure
 
 # Cubic expansion per kelvin near 20 °C: handbook values.
 EXPANSION = {"water": 0.207e-3, "methanol": 1.18e-3, "ethanol": 1.08e-3, "acetonitrile": 1.36e-3}
@@ -21,7 +21,7 @@ VolumeError = Annotated[Stated, error_in("volume")]
 _Upper = BeforeValidator(lambda typed: str(typed).upper())
 
 
-class Room(Definition):
+class Room(TomlTable):
     temperature: Annotated[Stated, quantity_of("celsius")] | None = None
     solvent: str | None = None
     expansion: Annotated[float, Field(gt=0, lt=0.01)] | None = None  # per kelvin, for any other solvent
@@ -45,7 +45,7 @@ class Room(Definition):
         return self
 
 
-class Certificate(Definition):
+class Certificate(TomlTable):
     """A balance's expanded uncertainty in use, U = a + b × reading (EURAMET cg-18)."""
 
     a: Mass
@@ -53,7 +53,7 @@ class Certificate(Definition):
     k: Annotated[float, AfterValidator(coverage_factor_from)]
 
 
-class Balance(Definition):
+class Balance(TomlTable):
     repeatability: MassError | None = None  # of one net weighing
     resolution: Mass | None = None  # one step of the last digit
     drift: MassError | None = None
@@ -64,7 +64,7 @@ class Balance(Definition):
     by_difference: bool = False  # two readings make a mass, so resolution and linearity count twice
 
 
-class Ware(Definition):
+class Ware(TomlTable):
     """A size of flask or pipette, or one named item. What is left out comes from the built-in tables."""
 
     kind: Literal["flask", "pipette", "graduated_pipette", "piston_pipette", "syringe", "dispenser"] | None = None

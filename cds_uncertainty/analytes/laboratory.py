@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from cds_uncertainty.analytes.definition import Definition
+from cds_uncertainty.analytes.toml_table import TomlTable
 
 
-class Laboratory(Definition):
+class Laboratory(TomlTable):
     """The method's [laboratory] table."""
 
     name: str | None = None

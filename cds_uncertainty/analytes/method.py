@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cds_uncertainty.analytes.analyte import Analyte, Claim, Factor
 from cds_uncertainty.analytes.decision_settings import MethodDecisions, Specification
-from cds_uncertainty.analytes.definition import AnyFigure, AnyUnit, Definition, Name, readable
 from cds_uncertainty.analytes.equipment import Balance, Room, VolumeError, Ware
 from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.analytes.method_checks import check_method
 from cds_uncertainty.analytes.peak_settings import Integration
 from cds_uncertainty.analytes.stated import Stated, error_in
-from cds_uncertainty.analytes.units import AMOUNTS, CONTENTS
+from cds_uncertainty.analytes.toml_table import AnyFigure, AnyUnit, Name, TomlTable, readable
+from cds_uncertainty.tables.units import AMOUNTS, CONTENTS
 
 FORMAT = 1
 
@@ -25,7 +25,7 @@ Weights = Annotated[
 Measurand = Literal["analysed", "batch_mean", "any_unit"]
 
 
-class Calibration(Definition):
+class Calibration(TomlTable):
     kind: Kind | None = None  # unstated: a line if the standards span three levels, else a single point
     weights: Weights = "none"
     through_origin: bool = False
@@ -37,7 +37,7 @@ class Calibration(Definition):
     injection_volume: VolumeError | None = None  # the injector's error at each volume, where volumes differ
 
 
-class Reporting(Definition):
+class Reporting(TomlTable):
     """The method's [result] table."""
 
     unit: AnyUnit
@@ -47,27 +47,27 @@ class Reporting(Definition):
     any_unit_counts_mean: bool = True  # s²(1 + 1/n); false takes s² as the whole term
 
 
-class Impurities(Definition):
+class Impurities(TomlTable):
     main: Name | None = None  # unstated: the first analyte
     unspecified: bool = False  # also report the peaks that no analyte claims
     disregard: AnyFigure | None = None
     specification: Specification | None = None  # for each unspecified peak
 
 
-class Total(Definition):
+class Total(TomlTable):
     name: Name
     of: tuple[Name, ...] = ()  # unstated: every impurity, specified or not
     specification: Specification | None = None
 
 
-class Ratio(Definition):
+class Ratio(TomlTable):
     name: Name
     of: Name
     to: Name
     specification: Specification | None = None
 
 
-class Term(Definition):
+class Term(TomlTable):
     """The user's own factor, divisor or added term."""
 
     name: Name
@@ -86,7 +86,7 @@ class Term(Definition):
         return self
 
 
-class Correlation(Definition):
+class Correlation(TomlTable):
     """One coefficient between every two like terms."""
 
     term: Literal[
@@ -97,7 +97,7 @@ class Correlation(Definition):
     r: Annotated[float, Field(ge=0, le=1)]
 
 
-class ProductEntry(Definition):
+class ProductEntry(TomlTable):
     label_claim: Claim | None = None
     specification: Specification | None = None
 

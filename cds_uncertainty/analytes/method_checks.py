@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from cds_uncertainty.analytes.equipment import ware_size
-from cds_uncertainty.analytes.units import AMOUNTS, CONCENTRATIONS, CONTENTS, Figure, alike
 from cds_uncertainty.messages import suggestion
+from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS, Figure, alike
 
 if TYPE_CHECKING:
     from cds_uncertainty.analytes.method import Method

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from cds_uncertainty.analytes.definition import Definition, Name, readable
 from cds_uncertainty.analytes.peak_settings import Moment
+from cds_uncertainty.analytes.toml_table import Name, TomlTable, readable
 from cds_uncertainty.messages import InputError, suggestion
 
 FORMAT = 1
@@ -22,7 +22,7 @@ def _given(reason: str) -> str:
     return reason
 
 
-class Override(Definition):
+class Override(TomlTable):
     """Areas are in signal × seconds, as `cds-uncertainty integrate` prints them."""
 
     file: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -70,7 +70,7 @@ class Override(Definition):
         return _parts(str(path))[-len(parts) :] == parts
 
 
-class _OverridesFile(Definition):
+class _OverridesFile(TomlTable):
     format: Annotated[int, readable(FORMAT)] = FORMAT
     overrides: Annotated[tuple[Override, ...], Field(max_length=10_000)] = ()
 

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from cds_uncertainty.analytes.definition import AnyFigure, Definition, Percentage, Time
-from cds_uncertainty.analytes.units import Figure, require_kind
+from cds_uncertainty.analytes.toml_table import AnyFigure, Percentage, Time, TomlTable
+from cds_uncertainty.tables.units import Figure, require_kind
 
 
 def _forward(span: tuple[Figure, Figure]) -> tuple[Figure, Figure]:
@@ -25,7 +25,7 @@ Moment = Annotated[AnyFigure, AfterValidator(lambda typed: require_kind(typed, "
 Span = Annotated[tuple[Moment, Moment], AfterValidator(_forward)]
 
 
-class Integration(Definition):
+class Integration(TomlTable):
     """The method's [integration] table."""
 
     bracket: Literal["evidence", "classic"] = "evidence"
@@ -35,7 +35,7 @@ class Integration(Definition):
     hold_up_time: Time | None = None
 
 
-class Suitability(Definition):
+class Suitability(TomlTable):
     """An analyte's system suitability limits."""
 
     plates: Positive | None = None  # at least
@@ -47,7 +47,7 @@ class Suitability(Definition):
     rsd: Percentage | None = None  # at most, of replicate injections
 
 
-class PeakSettings(Definition):
+class PeakSettings(TomlTable):
     """The part of an analyte's definition that the integrator reads."""
 
     retention_time: Time | None = None

@@ -6,15 +6,15 @@ from typing import Any, Self
 
 from pydantic import AfterValidator, model_validator
 
-from cds_uncertainty.analytes.definition import AnyFigure, Definition
-from cds_uncertainty.analytes.units import Figure, require_kind
+from cds_uncertainty.analytes.toml_table import AnyFigure, TomlTable
 from cds_uncertainty.gum import Estimate
 from cds_uncertainty.gum.notation import estimate_from
+from cds_uncertainty.tables.units import Figure, require_kind
 
 _SPREADS = ("u", "U", "rectangular", "triangular", "arcsine")
 
 
-class Stated(Definition):
+class Stated(TomlTable):
     """The one notation for uncertainties, with units; or the name of a validation record that holds the figure."""
 
     value: AnyFigure | None = None

@@ -6,9 +6,9 @@ from typing import TypeVar
 from pydantic import BaseModel, ValidationError
 
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.analytes.toml_faults import refusal
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.text_files import parse_toml, read_text
+from cds_uncertainty.tables.text_files import parse_toml, read_text
+from cds_uncertainty.tables.toml_faults import refusal
 
 Table = TypeVar("Table", bound=BaseModel)
 

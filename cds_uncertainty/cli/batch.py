@@ -20,10 +20,10 @@ from cds_uncertainty.cli.common import (
 )
 from cds_uncertainty.cli.run import MethodOption
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.workflows.options import Options
+from cds_uncertainty.storage.options import Options
 
 if TYPE_CHECKING:
-    from cds_uncertainty.workflows.jobs import Job, Reply
+    from cds_uncertainty.automation.jobs import Job, Reply
 
 
 def command(
@@ -47,15 +47,15 @@ def command(
     """Evaluate every run under a folder that is new or has changed."""
     options = Options(method, parse_formats(formats), decimal_comma)
 
-    from cds_uncertainty.workflows.batch import Request, batch
-    from cds_uncertainty.workflows.log_file import Log
+    from cds_uncertainty.automation.batch import Request, batch
+    from cds_uncertainty.automation.log_file import Log
 
     def runner(due: "Iterable[Job]") -> "Generator[tuple[Job, Reply]]":
         if scheduler:
-            from cds_uncertainty.workflows.cluster import on_cluster
+            from cds_uncertainty.automation.cluster import on_cluster
 
             return on_cluster(due, scheduler, timeout)
-        from cds_uncertainty.workflows.workers import locally
+        from cds_uncertainty.automation.workers import locally
 
         return locally(due, jobs or _cores(), timeout)
 

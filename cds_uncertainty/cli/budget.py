@@ -57,7 +57,7 @@ def command(
     changed, pairs = dict(map(_change, changes or ())), _pairs(skip_correlations or ())
     wanted = parse_formats(USUAL if formats is None else formats)
 
-    from cds_uncertainty.workflows.free_form import evaluate_model
+    from cds_uncertainty.evaluation.free_form import evaluate_model
 
     with trials_bar(shown=trials is not None) as progress:
         evaluation = evaluate_model(
@@ -66,7 +66,7 @@ def command(
         )  # fmt: skip
     written = ""
     if out or formats:
-        from cds_uncertainty.workflows.model_reports import write_model_reports
+        from cds_uncertainty.storage.model_reports import write_model_reports
 
         folder = out or model.with_name(f"{model.stem}.budget")
         names, notices = write_model_reports(evaluation, folder, wanted, decimal_comma=decimal_comma)
@@ -76,7 +76,7 @@ def command(
     if as_json:
         print_json(evaluation.as_dict())
     else:
-        from cds_uncertainty.reports.model_terminal import model_text
+        from cds_uncertainty.reports.terminal.model import model_text
 
         print(model_text(evaluation, full=full) + written)
 

@@ -20,7 +20,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """List all the problems of a method and a worksheet. Nothing is integrated or written."""
-    from cds_uncertainty.workflows.checking import check
+    from cds_uncertainty.drafting.checking import check
 
     found = check(folder, method, worksheet)
     if as_json:

@@ -9,7 +9,7 @@ import typer
 from cds_uncertainty.cli.common import USUAL, DecimalCommaFlag, FormatsOption, parse_formats
 from cds_uncertainty.cli.run import MethodOption, OutOption, WorksheetOption
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.workflows.options import Options
+from cds_uncertainty.storage.options import Options
 
 
 def command(
@@ -27,8 +27,8 @@ def command(
     """Bring a running sequence's results up to date. For the CDS to call."""
     options = Options(method, parse_formats(formats), decimal_comma)
 
-    from cds_uncertainty.workflows.hook import hook
-    from cds_uncertainty.workflows.log_file import Log
+    from cds_uncertainty.automation.hook import hook
+    from cds_uncertainty.automation.log_file import Log
 
     log = Log("hook.log", print)
     try:

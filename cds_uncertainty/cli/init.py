@@ -12,7 +12,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that holds the exports.")],
 ) -> None:
     """Draft method.toml and worksheet.csv from a folder's exports. Nothing is overwritten."""
-    from cds_uncertainty.workflows.drafting import draft
+    from cds_uncertainty.drafting.draft import draft
 
     drafted = draft(folder)
     for path in drafted.kept:

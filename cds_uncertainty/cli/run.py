@@ -18,10 +18,10 @@ from cds_uncertainty.cli.common import (
     parse_formats,
     print_json,
 )
-from cds_uncertainty.workflows.options import Options
+from cds_uncertainty.storage.options import Options
 
 if TYPE_CHECKING:
-    from cds_uncertainty.workflows.running import Outcome
+    from cds_uncertainty.storage.running import StoredRun
 
 MethodOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Otherwise the nearest method.toml, in the run's folder or above.")
@@ -51,11 +51,11 @@ def command(
     """Evaluate a run: each result with its uncertainty and budget."""
     options = Options(method, parse_formats(formats), decimal_comma, parse_trials(monte_carlo), seed, export_model)
 
-    from cds_uncertainty.workflows.run_files import find_places
+    from cds_uncertainty.folders.run_files import find_places
 
     places = find_places(folder, worksheet)
 
-    from cds_uncertainty.workflows.running import run_and_store
+    from cds_uncertainty.storage.running import run_and_store
 
     documents, failed = [], False
     for place in places:
@@ -73,8 +73,8 @@ def command(
     raise typer.Exit(int(failed))
 
 
-def _print(outcome: Outcome) -> None:
-    from cds_uncertainty.reports.terminal import print_run
+def _print(outcome: StoredRun) -> None:
+    from cds_uncertainty.reports.terminal.run import print_run
 
     if outcome.run is None:
         return
@@ -85,7 +85,7 @@ def _print(outcome: Outcome) -> None:
         print(f"\n{state} in {outcome.folder}: {names}")
 
 
-def _document(outcome: Outcome) -> dict[str, Any]:
+def _document(outcome: StoredRun) -> dict[str, Any]:
     document = dict(outcome.document or {"format": 1, "results": []})
     if outcome.notices:
         held = [{"code": notice.code, "message": notice.message} for notice in outcome.notices]

@@ -52,8 +52,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Evaluate a validation study, and write the record from which a method takes its figures."""
-    from cds_uncertainty.reports.study_terminal import study_text
-    from cds_uncertainty.workflows.studies import validate
+    from cds_uncertainty.reports.terminal.study import study_text
+    from cds_uncertainty.studies.validating import validate
 
     records = validate(
         study, data, out=out or (data if data.is_dir() else data.parent), method=method, worksheet=worksheet,

@@ -9,7 +9,7 @@ import typer
 from cds_uncertainty.cli.common import JsonFlag, print_json
 
 if TYPE_CHECKING:
-    from cds_uncertainty.workflows.verification import Verification
+    from cds_uncertainty.storage.verification import Verification
 
 DETAILS_SHOWN = 10
 
@@ -23,7 +23,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Recompute stored results, and name each input or figure that differs."""
-    from cds_uncertainty.workflows.verification import stored_records, verify
+    from cds_uncertainty.storage.verification import stored_records, verify
 
     checks = [verify(record, folder or own, method) for record, own in stored_records(path, out)]
     verified = not any(check.differences for check in checks)

@@ -33,8 +33,8 @@ def command(
             raise typer.BadParameter(f'"{target}" is set twice. Keep one.', param_hint="--set")
         asked[target] = figure
 
-    from cds_uncertainty.reports.what_if_terminal import what_if_text
-    from cds_uncertainty.workflows.what_if import what_if
+    from cds_uncertainty.improvement.rerun import what_if
+    from cds_uncertainty.reports.terminal.what_if import what_if_text
 
     answer = what_if(folder, asked, method=method, worksheet=worksheet)
     if as_json:

@@ -7,9 +7,9 @@ from statistics import fmean, stdev
 import numpy as np
 from numpy.typing import NDArray
 
-from cds_uncertainty.fragments.alarms import fires, p_of_t, p_of_variance_ratio
 from cds_uncertainty.fragments.evidence import CalibrationCurve
-from cds_uncertainty.fragments.readings import Series
+from cds_uncertainty.fragments.false_alarms import fires, p_of_t, p_of_variance_ratio
+from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.gum import Budget
 from cds_uncertainty.messages import Notice, significant
 

@@ -33,15 +33,15 @@ class Conformity:
 
 
 @dataclass(frozen=True, slots=True)
-class Limits:
+class ToleranceLimits:
     """An interval that includes its ends. An absent limit is infinite."""
 
     low: float = -math.inf
     high: float = math.inf
     unit: str = ""
 
-    def narrowed(self, width: float) -> "Limits":
-        return Limits(self.low + width, self.high - width, self.unit)
+    def narrowed(self, width: float) -> "ToleranceLimits":
+        return ToleranceLimits(self.low + width, self.high - width, self.unit)
 
     def __contains__(self, value: float) -> bool:
         slack = 1e-12 * abs(value)  # so that a value on a limit stays there after a conversion of units
@@ -55,7 +55,7 @@ class Limits:
         return f"{self.low:.6g} to {self.high:.6g} {self.unit}".strip()
 
 
-def probability_within(limits: Limits, value: float, u: float, dof: float = math.inf) -> float:
+def probability_within(limits: ToleranceLimits, value: float, u: float, dof: float = math.inf) -> float:
     """JCGM 106, 7.2, with Student's t on the degrees of freedom that also give k."""
     if not u:
         return float(value in limits)
@@ -97,7 +97,7 @@ def _finite(limit: float) -> float | None:
     return limit if math.isfinite(limit) else None
 
 
-def _verdict(value: float, limits: Limits, guard: float, rule: DecisionRule) -> Verdict:
+def _verdict(value: float, limits: ToleranceLimits, guard: float, rule: DecisionRule) -> Verdict:
     if value in limits.narrowed(guard):
         return "pass"
     if rule.statements == "four_way" and value in limits.narrowed(-guard):
@@ -105,7 +105,7 @@ def _verdict(value: float, limits: Limits, guard: float, rule: DecisionRule) -> 
     return "fail"
 
 
-def conformity(budget: Budget, limits: Limits, rule: DecisionRule, style: Laboratory) -> Conformity:
+def conformity(budget: Budget, limits: ToleranceLimits, rule: DecisionRule, style: Laboratory) -> Conformity:
     """Judge a measured value."""
     value, u, dof = budget.value, budget.u, budget.dof
     guard = student(_whole(dof), 1 - rule.risk.base) * u if rule.risk else (rule.guard_band or 0) * budget.U
@@ -136,7 +136,7 @@ def conformity(budget: Budget, limits: Limits, rule: DecisionRule, style: Labora
 
 
 def conformity_below(
-    bound: float | None, measured: Conformity | None, limits: Limits, rule: DecisionRule
+    bound: float | None, measured: Conformity | None, limits: ToleranceLimits, rule: DecisionRule
 ) -> Conformity:
     """Judge a content that is reported only as lying under `bound`: all of that span must give one verdict."""
     under = "" if bound is None else f"The content is below {significant(bound, 3)} {limits.unit}".strip()
@@ -163,7 +163,7 @@ def conformity_below(
     )
 
 
-def unsuitable(judged: Conformity, limits: Limits) -> Conformity:
+def unsuitable(judged: Conformity, limits: ToleranceLimits) -> Conformity:
     """A system that failed its test supports no acceptance. A value outside the limits is still shown as such."""
     if judged.verdict.endswith("pass"):
         statement = f"Undecided against {limits}. Rule: {judged.rule}. {UNSUITABLE}, so the result cannot be accepted."

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
 from cds_uncertainty.analytes.decision_settings import Pharmacopoeia, UniformityRule
-from cds_uncertainty.decisions.conformity import UNSUITABLE, Limits, to_decimals
+from cds_uncertainty.decisions.conformity import UNSUITABLE, ToleranceLimits, to_decimals
 from cds_uncertainty.gum import Budget, Quantity, constant, coverage_factor, sqrt, total
 from cds_uncertainty.validation.distributions import t_below
 
@@ -51,7 +51,7 @@ class Uniformity:
         return asdict(self) | {"units": [asdict(unit) for unit in self.units]}
 
 
-class Stage(NamedTuple):
+class UniformityStage(NamedTuple):
     """The acceptance value is distance + k × s, or the two in quadrature where k is None."""
 
     reference: float
@@ -59,25 +59,25 @@ class Stage(NamedTuple):
     formula: str
     value: float
     limit: float
-    allowed: Limits | None
+    allowed: ToleranceLimits | None
     verdict: Verdict
 
 
-def free_span(pharmacopoeia: Pharmacopoeia, rule: UniformityRule) -> Limits:
+def free_span(pharmacopoeia: Pharmacopoeia, rule: UniformityRule) -> ToleranceLimits:
     """The means that add nothing to the acceptance value."""
     target = 100 * rule.target.base
     if pharmacopoeia == "USP":
-        return Limits(98.5, max(101.5, target))
-    return Limits(min(target, 100), max(target, 100))
+        return ToleranceLimits(98.5, max(101.5, target))
+    return ToleranceLimits(min(target, 100), max(target, 100))
 
 
 def stage(
     pharmacopoeia: Pharmacopoeia, rule: UniformityRule, n: int, mean: float, s: float, extremes: Sequence[float] = (),
     rounded: bool = False,
-) -> Stage:  # fmt: skip
+) -> UniformityStage:  # fmt: skip
     """Judge 10 units or 30. With `rounded`, figures are compared at one decimal, as the limits are written."""
 
-    def within(figure: float, limits: Limits) -> bool:
+    def within(figure: float, limits: ToleranceLimits) -> bool:
         return (to_decimals(figure, 1) if rounded else figure) in limits
 
     span, limit, first = free_span(pharmacopoeia, rule), rule.limit, n == FIRST_STAGE
@@ -88,7 +88,9 @@ def stage(
         k = 2.4 if first else 2.0
         formula = f"|M − mean| + {k} s"
         if not first:
-            allowed = Limits(reference * (1 - rule.unit_limit / 100), reference * (1 + rule.unit_limit / 100), "%")
+            allowed = ToleranceLimits(
+                reference * (1 - rule.unit_limit / 100), reference * (1 + rule.unit_limit / 100), "%"
+            )
     elif first or distance > limit / 4:
         k = 2.2 if first else 1.7
         formula = f"A + {k} s"
@@ -96,14 +98,16 @@ def stage(
         formula, limit = "√(A² + s²)", limit / 2  # A² + s² ≤ 0.25 L², kept in % of the claim
     value = math.hypot(distance, s) if k is None else distance + k * s
     verdict: Verdict = "fail"
-    if within(value, Limits(high=limit)) and (allowed is None or all(within(unit, allowed) for unit in extremes)):
+    if within(value, ToleranceLimits(high=limit)) and (
+        allowed is None or all(within(unit, allowed) for unit in extremes)
+    ):
         verdict = "pass"
-    elif first and (pharmacopoeia == "USP" or within(distance + s, Limits(high=limit))):
+    elif first and (pharmacopoeia == "USP" or within(distance + s, ToleranceLimits(high=limit))):
         verdict = "test 20 more"
-    return Stage(reference, k, formula, value, limit, allowed, verdict)
+    return UniformityStage(reference, k, formula, value, limit, allowed, verdict)
 
 
-def _distance_from(span: Limits, mean: float, u: float) -> tuple[float, float]:
+def _distance_from(span: ToleranceLimits, mean: float, u: float) -> tuple[float, float]:
     """How a normal mean's error reaches its distance from the span: a slope, and an uncorrelated remainder.
 
     The distance has corners, where a derivative would say 0 or 1 for means that cannot be told apart.

@@ -6,29 +6,29 @@ from statistics import fmean
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.analytes.worksheet import Solution, Worksheet
-from cds_uncertainty.fragments import measurand
-from cds_uncertainty.fragments.area import Areas
-from cds_uncertainty.fragments.basis import Basis, amount_kind, doubts, label_claim
-from cds_uncertainty.fragments.calibration import Bench, Calibration
-from cds_uncertainty.fragments.determination import Determination, Determinations
+from cds_uncertainty.fragments.builder import ModelBuilder, Remark
+from cds_uncertainty.fragments.calibration.base import Calibrator, RunContext
+from cds_uncertainty.fragments.calibration.normalisation import Normalisation
 from cds_uncertainty.fragments.evidence import CalibrationCurve
-from cds_uncertainty.fragments.normalisation import Normalisation
-from cds_uncertainty.fragments.notebook import Notebook, Remark
-from cds_uncertainty.fragments.outcome import Outcome
-from cds_uncertainty.fragments.readings import Injected, Observations
-from cds_uncertainty.fragments.solution import Solutions
+from cds_uncertainty.fragments.preparation.solution import Solutions
+from cds_uncertainty.fragments.response.area import Areas
+from cds_uncertainty.fragments.response.readings import Injected, Observations
+from cds_uncertainty.fragments.result import measurand
+from cds_uncertainty.fragments.result.basis import Basis, amount_kind, doubts, label_claim
+from cds_uncertainty.fragments.result.determination import Determination, Determinations
+from cds_uncertainty.fragments.result.outcome import Outcome
+from cds_uncertainty.fragments.result.totals import ratio_of, total_of
 from cds_uncertainty.fragments.supposition import Supposition
-from cds_uncertainty.fragments.totals import ratio_of, total_of
 from cds_uncertainty.gum import total
 from cds_uncertainty.messages import InputError, Notice, significant
+from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 Group = tuple[Solution, ...]
 
 
 @dataclass(frozen=True)
 class Assembly:
-    bench: Bench
+    context: RunContext
     outcomes: tuple[Outcome, ...]
     calibrations: tuple[CalibrationCurve, ...]
     areas: Mapping[str, Areas]
@@ -46,47 +46,47 @@ def assemble(
 
     `failures` says, by solution, why its exports could not be had. `unspecified` analytes count only where found.
     """
-    book = Notebook(method, worksheet, supposed)
-    bench = Bench(book, Solutions(book), Observations(book, injections, failures or {}))
-    groups = _groups(bench)
-    areas = {analyte.name: Areas(book, bench.observations, analyte) for analyte in method.analytes}
-    normalisation = Normalisation(bench, areas)
-    calibrations: dict[str, Calibration] = {}
+    builder = ModelBuilder(method, worksheet, supposed)
+    context = RunContext(builder, Solutions(builder), Observations(builder, injections, failures or {}))
+    groups = _groups(context)
+    areas = {analyte.name: Areas(builder, context.observations, analyte) for analyte in method.analytes}
+    normalisation = Normalisation(context, areas)
+    calibrations: dict[str, Calibrator] = {}
     outcomes: dict[int, list[Outcome]] = {number: [] for number in range(len(groups))}
     for analyte in method.reported:
         calibrant = method.main.name if method.calibration.kind == "diluted_sample" else analyte.calibrated_by
         own = areas[calibrant or analyte.name]
         if own.analyte.name not in calibrations:
             internal = areas.get(own.analyte.internal_standard or "")
-            calibrations[own.analyte.name] = Calibration(
-                bench, own, internal, _amount_kind(method, own.analyte, groups)
+            calibrations[own.analyte.name] = Calibrator(
+                context, own, internal, _amount_kind(method, own.analyte, groups)
             )
         calibration = calibrations[own.analyte.name]
         find = normalisation.found if method.calibration.kind == "normalisation" else calibration.found
-        determinations = Determinations(bench, areas[analyte.name], calibration, find)
-        for number, found in enumerate(_of_analyte(bench, determinations, groups)):
+        determinations = Determinations(context, areas[analyte.name], calibration, find)
+        for number, found in enumerate(_of_analyte(context, determinations, groups)):
             outcomes[number] += [o for o in found if o.analyte not in unspecified or o.status != "not_detected"]
     for group, found in zip(groups, outcomes.values(), strict=True):
         if group[0].role == "sample":
             by_name = {outcome.analyte: outcome for outcome in found if outcome.measurand == "analysed"}
             empty = Outcome(group, "", method.result.unit.symbol)
             for definition in method.totals:
-                by_name[definition.name] = total_of(book, definition, by_name, empty)
+                by_name[definition.name] = total_of(builder, definition, by_name, empty)
                 found.append(by_name[definition.name])
-            found += [ratio_of(book, ratio, by_name, empty) for ratio in method.ratios]
+            found += [ratio_of(builder, ratio, by_name, empty) for ratio in method.ratios]
     records = tuple(record for calibration in calibrations.values() for record in calibration.records)
-    return Assembly(bench, tuple(outcome for found in outcomes.values() for outcome in found), records, areas)
+    return Assembly(context, tuple(outcome for found in outcomes.values() for outcome in found), records, areas)
 
 
-def _groups(bench: Bench) -> list[Group]:
+def _groups(context: RunContext) -> list[Group]:
     """Replicate preparations of one sample, for one test."""
     groups: dict[tuple[str, str | None], list[Solution]] = {}
-    for solution in bench.observations.solutions:
+    for solution in context.observations.solutions:
         if solution.role in ("sample", "check"):
             group = groups.setdefault((solution.sample_name, solution.test), [])
             if group and group[0].role != solution.role:
                 problem = f'"{solution.sample_name}" is both a sample and a check. Give one another name.'
-                raise bench.book.refusal(solution.row, "sample", problem)
+                raise context.builder.refusal(solution.row, "sample", problem)
             group.append(solution)
     return [tuple(group) for group in groups.values()]
 
@@ -96,9 +96,9 @@ def _amount_kind(method: Method, analyte: Analyte, groups: Sequence[Group]) -> s
     return amount_kind(next((claim.kind for claim in claims if claim), method.result.unit.kind))
 
 
-def _of_analyte(bench: Bench, determinations: Determinations, groups: Sequence[Group]) -> list[list[Outcome]]:
+def _of_analyte(context: RunContext, determinations: Determinations, groups: Sequence[Group]) -> list[list[Outcome]]:
     """For each group, the outcome of each measurand."""
-    method, analyte = bench.book.method, determinations.areas.analyte
+    method, analyte = context.builder.method, determinations.areas.analyte
     replicated = sum(len(group) > 1 for group in groups)
     analysed: list[tuple[Outcome, Basis | None] | None] = []
     for group in groups:
@@ -108,26 +108,31 @@ def _of_analyte(bench: Bench, determinations: Determinations, groups: Sequence[G
                 continue
             basis = determinations.basis(group)
             found = determinations.of_group(group, basis)
-            analysed.append((_analysed(bench, determinations, group, found, basis, replicated), basis))
+            analysed.append((_analysed(context, determinations, group, found, basis, replicated), basis))
         except InputError as error:
             analysed.append(
                 (Outcome(group, analyte.name, method.result.unit.symbol, status="failed", error=str(error)), None)
             )
     outcomes = [entry[0] for entry in analysed if entry]
-    return [_measurands(bench, analyte, *entry, outcomes) if entry else [] for entry in analysed]
+    return [_measurands(context, analyte, *entry, outcomes) if entry else [] for entry in analysed]
 
 
-def _key(bench: Bench, outcome: Outcome) -> tuple[str, ...]:
-    return bench.book.tag(outcome.analyte), outcome.group[0].sample_name, outcome.group[0].test or ""
+def _key(context: RunContext, outcome: Outcome) -> tuple[str, ...]:
+    return context.builder.tag(outcome.analyte), outcome.group[0].sample_name, outcome.group[0].test or ""
 
 
 def _analysed(
-    bench: Bench, determinations: Determinations, group: Group, found: Sequence[Determination], basis: Basis, times: int
+    context: RunContext,
+    determinations: Determinations,
+    group: Group,
+    found: Sequence[Determination],
+    basis: Basis,
+    times: int,
 ) -> Outcome:
     analyte, unit = determinations.areas.analyte, basis.unit.symbol
     knowns = [one.known for one in found if one.known is not None]
     if knowns and max(known.value for known in knowns) > 1.1 * min(known.value for known in knowns):
-        raise bench.book.refusal(group[0].row, "sample", "these checks differ in content. Give each its own name.")
+        raise context.builder.refusal(group[0].row, "sample", "these checks differ in content. Give each its own name.")
     known = total(knowns) / len(knowns) if knowns else None
     outcome = Outcome(group, analyte.name, unit, label_claim=basis.claim, known=known)
     detection, quantitation = max(one.detection_limit for one in found), max(one.quantitation_limit for one in found)
@@ -138,15 +143,17 @@ def _analysed(
         limit = f": less than {significant(detection, 2)} {unit}" if detection else ""
         remarks.append(Notice("not_detected", f"{where} is not detected{limit}."))
         return replace(outcome, status="not_detected", remarks=tuple(remarks), limit=detection or None)
-    mean = measurand.analysed(bench, _key(bench, outcome), analyte, parts, unit, determinations.areas.precision, times)
-    limit_found, reason = _below(bench.book.method, analyte, group, mean.value, quantitation, unit)
+    mean = measurand.analysed(
+        context, _key(context, outcome), analyte, parts, unit, determinations.areas.precision, times
+    )
+    limit_found, reason = _below(context.builder.method, analyte, group, mean.value, quantitation, unit)
     if len(parts) < len(found):
         reason = f"is not detected in {len(found) - len(parts)} of {len(found)} preparations, so their mean is too high"
     elif any(one.doubtful for one in found):
         reason = reason or "is not detected in every injection"
     if reason:
         remarks.append(Notice("below_limit", f"{where} {reason}."))
-    remarks += doubts(bench, basis, group, where, mean.value)
+    remarks += doubts(context, basis, group, where, mean.value)
     on_axis = [one.x for one in found if one.x is not None]
     return replace(
         outcome,
@@ -173,31 +180,31 @@ def _below(
 
 
 def _measurands(
-    bench: Bench, analyte: Analyte, outcome: Outcome, basis: Basis | None, others: Sequence[Outcome]
+    context: RunContext, analyte: Analyte, outcome: Outcome, basis: Basis | None, others: Sequence[Outcome]
 ) -> list[Outcome]:
     if outcome.group[0].role == "check":
         return [outcome]
-    wanted, mean = dict.fromkeys(bench.book.method.result.measurands), outcome.quantity
+    wanted, mean = dict.fromkeys(context.builder.method.result.measurands), outcome.quantity
     if mean is None or basis is None or wanted.keys() == {"analysed"}:
         return [replace(outcome, measurand=name) for name in wanted]
     between = measurand.between_units_stated(analyte, basis, mean.value)
     # Else the sample's own units, or those of another test of it.
     for other in (outcome, *(o for o in others if o.group[0].sample_name == outcome.group[0].sample_name)):
         if between is None and other.quantity is not None:
-            between = measurand.between_units_in_run(bench, analyte, _parts(bench, other), other.quantity.value)
+            between = measurand.between_units_in_run(context, analyte, _parts(context, other), other.quantity.value)
             between = replace(between, pooling=None) if between and other is not outcome else between
-    key, units = _key(bench, outcome), measurand.units_analysed(bench, _parts(bench, outcome))
+    key, units = _key(context, outcome), measurand.units_analysed(context, _parts(context, outcome))
     return [
         outcome
         if name == "analysed"
         else replace(
             outcome,
             measurand=name,
-            quantity=measurand.of_the_batch(bench, key, name, mean, units, between, outcome.unit),
+            quantity=measurand.of_the_batch(context, key, name, mean, units, between, outcome.unit),
         )
         for name in wanted
     ]
 
 
-def _parts(bench: Bench, outcome: Outcome) -> measurand.Parts:
-    return [(bench.book.worksheet.solutions[name], part) for name, part in outcome.preparations]
+def _parts(context: RunContext, outcome: Outcome) -> measurand.Parts:
+    return [(context.builder.worksheet.solutions[name], part) for name, part in outcome.preparations]

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cds_uncertainty.fragments.alarms import fires, p_of_variance_ratio
+from cds_uncertainty.fragments.builder import Key, ModelBuilder, Pooling, Remark
 from cds_uncertainty.fragments.evidence import Source
-from cds_uncertainty.fragments.notebook import Key, Notebook, Pooling, Remark
+from cds_uncertainty.fragments.false_alarms import fires, p_of_variance_ratio
 from cds_uncertainty.gum import Estimate, Quantity, total
 from cds_uncertainty.messages import Notice
 
@@ -48,7 +48,7 @@ class Scatter:
 
 
 def scatter(
-    book: Notebook, errors: Sequence[Quantity], values: Floats, basis: Floats, weights: Floats, allowance: Floats
+    builder: ModelBuilder, errors: Sequence[Quantity], values: Floats, basis: Floats, weights: Floats, allowance: Floats
 ) -> Scatter:
     """Compare the residuals of `values` about a fit to the columns of `basis` with what the model expects of them.
 
@@ -58,8 +58,8 @@ def scatter(
     root = np.sqrt(weights)
     dof = len(values) - basis.shape[1]
     free = np.linalg.qr(basis * root[:, None], mode="complete")[0][:, basis.shape[1] :]  # the residuals' space
-    inputs, contributions = book.model.contributions(errors)
-    covariance = book.model.covariance(errors) if book.method.correlations else contributions @ contributions.T
+    inputs, contributions = builder.model.contributions(errors)
+    covariance = builder.model.covariance(errors) if builder.method.correlations else contributions @ contributions.T
     seen = free.T @ (values * root)
     if np.abs(seen).max(initial=0) <= 1e-13 * np.abs(values * root).max():
         seen = np.zeros(dof)
@@ -93,10 +93,10 @@ def scatter(
     )
 
 
-def as_in_the_run(book: Notebook, key: Key, found: Scatter) -> Scatter:
+def as_in_the_run(builder: ModelBuilder, key: Key, found: Scatter) -> Scatter:
     """In a what-if, the real run's excess is kept: else it would grow by whatever a better procedure saved."""
-    book.seen.scatters[key] = found
-    real = book.supposed.seen.scatters.get(key)
+    builder.seen.scatters[key] = found
+    real = builder.supposed.seen.scatters.get(key)
     if real is None or not real.size or not real.dof:
         return found
     excess = real.excess * (found.size / real.size) ** 2
@@ -131,12 +131,12 @@ def _p_value(squares: Floats, variances: Floats, stated_dof: float) -> float:
 
 
 def scatter_about_mean(
-    book: Notebook, parts: Sequence[Quantity], precision: float, weights: Sequence[float] | None = None
+    builder: ModelBuilder, parts: Sequence[Quantity], precision: float, weights: Sequence[float] | None = None
 ) -> Scatter:
     """`precision` is a relative standard deviation that the budget holds elsewhere."""
     values = np.array([part.value for part in parts])
     given = np.array(weights or [1.0] * len(parts), dtype=np.float64)
-    return scatter(book, parts, values, np.ones((len(parts), 1)), given, precision * np.abs(values))
+    return scatter(builder, parts, values, np.ones((len(parts), 1)), given, precision * np.abs(values))
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,7 @@ class Mean:
 
 
 def mean_of(
-    book: Notebook,
+    builder: ModelBuilder,
     key: Key,
     description: str,
     parts: Sequence[tuple[str, Quantity]],
@@ -169,10 +169,10 @@ def mean_of(
     """The mean of named determinations, with their excess scatter."""
     names, quantities = zip(*parts, strict=True)
     if len(parts) == 1:
-        return Mean(book.define(key, quantities[0], description, unit))
-    found = as_in_the_run(book, key, scatter_about_mean(book, quantities, precision))
+        return Mean(builder.define(key, quantities[0], description, unit))
+    found = as_in_the_run(builder, key, scatter_about_mean(builder, quantities, precision))
     fired = fires(agreement.check, found.p, agreement.times)
-    counted = book.method.calibration.excess and found.counts(fired)
+    counted = builder.method.calibration.excess and found.counts(fired)
     remarks: list[Remark] = []
     if fired:
         remarks.append(Notice(agreement.code, f"{agreement.message(found)} {consequence(counted)}"))
@@ -182,8 +182,8 @@ def mean_of(
         remarks.append(Pooling(pool, found.dof, found.visible))
         for name in names:
             about, origin = f"scatter that the other terms do not explain: {name}", "this run: excess scatter"
-            terms.append(book.input(("e", *key, name), excess, Source.EXCESS, about, origin, unit=unit, pool=pool))
-    return Mean(book.define(key, total(terms) / len(parts), description, unit, remarks), found, fired, excess)
+            terms.append(builder.input(("e", *key, name), excess, Source.EXCESS, about, origin, unit=unit, pool=pool))
+    return Mean(builder.define(key, total(terms) / len(parts), description, unit, remarks), found, fired, excess)
 
 
 def consequence(counted: bool) -> str:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from cds_uncertainty.analytes.stated import Stated
+from cds_uncertainty.fragments.builder import Key, ModelBuilder
 from cds_uncertainty.fragments.evidence import Omission
-from cds_uncertainty.fragments.notebook import Key, Notebook
 from cds_uncertainty.gum import Quantity
 
 
 def stated_input(
-    book: Notebook,
+    builder: ModelBuilder,
     key: Key,
     stated: Stated,
     source: str,
@@ -28,6 +28,6 @@ def stated_input(
     shown = replace(estimate, value=estimate.value / size, u=estimate.u / size)
     exact = stated.has_uncertainty or not estimate.value
     remarks = [] if exact else [Omission(source, f"The uncertainty of the {omitted or description}. {remedy}")]
-    return size * book.input(
+    return size * builder.input(
         key, shown, source, description, stated.provenance, unit=symbol, like=like, remarks=remarks
     )

@@ -1,12 +1,13 @@
 """The GUM engine: a model of named inputs and equations, and the ways of evaluating its uncertainty."""
 
-from cds_uncertainty.gum.budget import Budget, BudgetLine
 from cds_uncertainty.gum.changes import with_changes
+from cds_uncertainty.gum.checks.nonlinearity import Kragten, kragten, nonlinearity_notices
+from cds_uncertainty.gum.checks.propagation_of_distributions import MonteCarlo, monte_carlo
 from cds_uncertainty.gum.coverage import COVERAGE, coverage_factor
-from cds_uncertainty.gum.estimate import HALF_WIDTH_PER_U, Distribution, Estimate
-from cds_uncertainty.gum.evaluation import ModelEvaluation, ModelResult, StoredFigures
-from cds_uncertainty.gum.export import model_file_text
-from cds_uncertainty.gum.functions import (
+from cds_uncertainty.gum.files.evaluation import ModelEvaluation, ModelResult, StoredFigures
+from cds_uncertainty.gum.files.export import model_file_text
+from cds_uncertainty.gum.graph.estimate import HALF_WIDTH_PER_U, Distribution, Estimate
+from cds_uncertainty.gum.graph.functions import (
     acos,
     asin,
     atan,
@@ -23,15 +24,14 @@ from cds_uncertainty.gum.functions import (
     tan,
     tanh,
 )
-from cds_uncertainty.gum.model import Model
-from cds_uncertainty.gum.nonlinearity import Kragten, kragten, nonlinearity_notices
+from cds_uncertainty.gum.graph.operations import FUNCTIONS
+from cds_uncertainty.gum.graph.quantity import Definition, Input, Quantity, constant, total
+from cds_uncertainty.gum.graph.rendering import Notation, render
+from cds_uncertainty.gum.graph.walks import ancestors, equations, inputs_of
+from cds_uncertainty.gum.model import Budget, Model
 from cds_uncertainty.gum.notation import estimate_from
-from cds_uncertainty.gum.operations import FUNCTIONS
-from cds_uncertainty.gum.propagation_of_distributions import MonteCarlo, monte_carlo
-from cds_uncertainty.gum.quantity import Definition, Input, Quantity, constant, total
-from cds_uncertainty.gum.rendering import Notation, render
+from cds_uncertainty.gum.propagation import BudgetLine
 from cds_uncertainty.gum.rounding import rounded
-from cds_uncertainty.gum.walks import ancestors, equations, inputs_of
 
 __all__ = [
     "COVERAGE", "FUNCTIONS", "HALF_WIDTH_PER_U", "Budget", "BudgetLine", "Definition", "Distribution", "Estimate",

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from cds_uncertainty.gum.budget import Budget
-from cds_uncertainty.gum.estimate import Estimate
-from cds_uncertainty.gum.model import Model
-from cds_uncertainty.gum.quantity import Definition, Input, Quantity, apply
-from cds_uncertainty.gum.walks import Fold, inputs_of
+from cds_uncertainty.gum.graph.estimate import Estimate
+from cds_uncertainty.gum.graph.quantity import Definition, Input, Quantity, apply
+from cds_uncertainty.gum.graph.walks import Fold, inputs_of
+from cds_uncertainty.gum.model import Budget, Model
 from cds_uncertainty.messages import InputError, suggestion
 
 

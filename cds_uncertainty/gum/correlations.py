@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from cds_uncertainty.gum.quantity import Input
+from cds_uncertainty.gum.graph.quantity import Input
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.messages import InputError
 

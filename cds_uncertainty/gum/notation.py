@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
-from cds_uncertainty.gum.estimate import HALF_WIDTH_PER_U, Distribution, Estimate
+from cds_uncertainty.gum.graph.estimate import HALF_WIDTH_PER_U, Distribution, Estimate
 from cds_uncertainty.messages import InputError, suggestion
 
 UNCERTAINTY_KEYS = ("u", "U", "rectangular", "triangular", "arcsine", "readings")

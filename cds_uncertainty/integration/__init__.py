@@ -1,10 +1,17 @@
 """From a trace to peaks, each with the lowest and the highest area that can be defended."""
 
-from cds_uncertainty.integration.findings import Finding, identify, unidentified
+from cds_uncertainty.integration.identification.findings import Finding, identify, unidentified
 from cds_uncertainty.integration.integrator import integrate
 from cds_uncertainty.integration.peak import Construction, Peak
-from cds_uncertainty.integration.surveys import AppliedOverride, Chromatogram, Survey, survey
-from cds_uncertainty.integration.system_suitability import SuitabilityRow, suitability
+from cds_uncertainty.integration.surveys import (
+    AppliedOverride,
+    Chromatogram,
+    Survey,
+    SurveySettings,
+    survey,
+    survey_settings,
+    with_overrides,
+)
 
 __all__ = [
     "AppliedOverride",
@@ -12,11 +19,12 @@ __all__ = [
     "Construction",
     "Finding",
     "Peak",
-    "SuitabilityRow",
     "Survey",
+    "SurveySettings",
     "identify",
     "integrate",
-    "suitability",
     "survey",
+    "survey_settings",
     "unidentified",
+    "with_overrides",
 ]

@@ -6,16 +6,16 @@ from math import log, pi, sqrt
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cds_uncertainty.integration import figures, neighbours
-from cds_uncertainty.integration.bracket import bracket
-from cds_uncertainty.integration.cluster import Cluster
-from cds_uncertainty.integration.detection import detect
-from cds_uncertainty.integration.limits import Limits
-from cds_uncertainty.integration.noise import Noises
-from cds_uncertainty.integration.overlap import Overlaps
-from cds_uncertainty.integration.parts import BACK, FRONT, Ground, Part, lay_ground
+from cds_uncertainty.integration.area import figures, neighbours
+from cds_uncertainty.integration.area.bracket import bracket
+from cds_uncertainty.integration.area.overlap import Overlaps
+from cds_uncertainty.integration.area.parts import BACK, FRONT, Ground, PeakPart, lay_ground
+from cds_uncertainty.integration.detection.apexes import detect
+from cds_uncertainty.integration.detection.cluster import Cluster
+from cds_uncertainty.integration.detection.limits import PeakLimits
 from cds_uncertainty.integration.peak import Peak
-from cds_uncertainty.integration.record import Record, prepare
+from cds_uncertainty.integration.signal.noise import Noises
+from cds_uncertainty.integration.signal.prepared import PreparedTrace, prepare
 
 
 def integrate(time_s: ArrayLike, signal: ArrayLike) -> tuple[Peak, ...]:
@@ -27,11 +27,11 @@ def integrate(time_s: ArrayLike, signal: ArrayLike) -> tuple[Peak, ...]:
 class Integrator:
     """Detects a trace's peaks once, and brackets only those that are asked for."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: PreparedTrace) -> None:
         self.record = record
         self.detection = detect(record)
         self.noises = Noises(record, self.detection)
-        self._limits = Limits(record, self.detection)
+        self._limits = PeakLimits(record, self.detection)
         self._overlaps = Overlaps()
         self._grounds: dict[Cluster, Ground] = {}
 
@@ -60,13 +60,13 @@ class Integrator:
         bare = np.ptp(here - np.linspace(here[0], here[-1], here.size)) < 3 * noise
         return 1.5 * noise * record.scale * width_s * sqrt(pi / (4 * log(2))), bool(bare)
 
-    def _part(self, number: int) -> Part:
+    def _part(self, number: int) -> PeakPart:
         cluster = self._limits.cluster(number)
         if cluster not in self._grounds:
             self._grounds[cluster] = lay_ground(self.record, self.detection, self.noises, cluster)
         return self._grounds[cluster].part(number)
 
-    def _peak(self, part: Part) -> Peak | None:
+    def _peak(self, part: PeakPart) -> Peak | None:
         """None for a bulge that turns out to hold nothing above the baseline."""
         if not part.start < part.apex.top < part.end:
             return None

@@ -9,10 +9,10 @@ from adapters.injection import ExportError, Injection, Trace
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.analytes.overrides import Override
 from cds_uncertainty.integration import windows
-from cds_uncertainty.integration.by_hand import measure_by_hand
+from cds_uncertainty.integration.area.by_hand import measure_by_hand
 from cds_uncertainty.integration.integrator import Integrator
 from cds_uncertainty.integration.peak import Peak
-from cds_uncertainty.integration.record import FEWEST_POINTS, Floats, prepare
+from cds_uncertainty.integration.signal.prepared import FEWEST_POINTS, Floats, prepare
 from cds_uncertainty.messages import InputError
 
 
@@ -62,30 +62,54 @@ class Survey:
     ignored_s: tuple[tuple[float, float], ...] = ()
 
 
-def survey(injection: Injection, method: Method, overrides: Sequence[Override] = ()) -> Survey:
-    """Integrate the peaks that the method may need. `overrides` may hold those of other injections too."""
-    own = {override.analyte: override for override in overrides if override.concerns(injection.path)}
-    searches: dict[str, Search] = {}
-    channels: dict[Trace, list[Analyte]] = {}
-    for analyte in method.analytes:
-        try:
-            channels.setdefault(injection.trace(analyte.channel), []).append(analyte)
-        except ExportError as error:
-            searches[analyte.name] = Search(analyte.name, error=str(error), override=_applied(own.get(analyte.name)))
+@dataclass(frozen=True)
+class Target:
+    """Where the method expects one analyte."""
 
+    analyte: str
+    channel: str | None
+    expected_s: float
+    window_s: float
+    reach_s: tuple[float, float] | None  # the part of the trace to integrate; None for all of it
+
+
+@dataclass(frozen=True)
+class SurveySettings:
+    """All that the integrator reads of a method. With an export's checksum, it is the key of the cache."""
+
+    targets: tuple[Target, ...]
+    ignored_s: tuple[tuple[float, float], ...]
+    vendor: bool
+
+
+def survey_settings(method: Method) -> SurveySettings:
+    vendor = method.integration.area == "vendor"  # every peak helps to tell the unit of the CDS's areas
+
+    def target(analyte: Analyte) -> Target:
+        separation = analyte.suitability.resolution or analyte.suitability.peak_to_valley
+        reach = None if method.needs_all_peaks or vendor or separation else windows.reach(analyte, method)
+        expected, window = windows.nominal(analyte, method), windows.window(analyte, method)
+        return Target(analyte.name, analyte.channel, expected, window, reach)
+
+    ignored = tuple((start.base, end.base) for start, end in method.integration.ignore)
+    return SurveySettings(tuple(map(target, method.analytes)), ignored, vendor)
+
+
+def survey(injection: Injection, settings: SurveySettings) -> Survey:
+    """Integrate the peaks that the method may need."""
+    searches: dict[str, Search] = {}
+    channels: dict[Trace, list[Target]] = {}
+    for target in settings.targets:
+        try:
+            channels.setdefault(injection.trace(target.channel), []).append(target)
+        except ExportError as error:
+            searches[target.analyte] = Search(target.analyte, error=str(error))
     chromatograms: list[Chromatogram] = []
-    for trace, analytes in channels.items():
-        record = prepare(trace.time_s, trace.signal)
-        integrator = Integrator(record) if record else None
-        for analyte in analytes:
-            override = own.get(analyte.name)
-            search = Search(analyte.name, len(chromatograms), override=_applied(override))
-            try:
-                limit, bare, by_hand = _look(trace, integrator, analyte, method, override)
-                searches[analyte.name] = replace(search, limit_area=limit, bare=bare, by_hand=by_hand)
-            except InputError as refusal:
-                searches[analyte.name] = replace(search, error=f"{injection.path.name}: {refusal}")
-        chromatograms.append(_chromatogram(trace, integrator, analytes, method))
+    for place, (trace, targets) in enumerate(channels.items()):
+        integrator = _integrator(trace.time_s, trace.signal)
+        chromatograms.append(_chromatogram(trace, integrator, targets, settings.vendor))
+        for target in targets:
+            searches[target.analyte] = _search(injection.path, chromatograms, place, integrator, target, settings)
     return Survey(
         injection.path,
         injection.sample_name,
@@ -93,50 +117,86 @@ def survey(injection: Injection, method: Method, overrides: Sequence[Override] =
         injection.injection_volume_ul,
         injection.assumptions,
         tuple(chromatograms),
-        tuple(searches[analyte.name] for analyte in method.analytes),
-        tuple((start.base, end.base) for start, end in method.integration.ignore),
+        tuple(searches[target.analyte] for target in settings.targets),
+        settings.ignored_s,
     )
 
 
-def _chromatogram(trace: Trace, integrator: Integrator | None, analytes: list[Analyte], method: Method) -> Chromatogram:
-    vendor = method.integration.area == "vendor"  # every peak helps to tell the unit of the CDS's areas
-    separation = any(a.suitability.resolution or a.suitability.peak_to_valley for a in analytes)
-    complete = method.needs_all_peaks or vendor or separation
-    spans = None if complete else [windows.reach(analyte, method) for analyte in analytes]
+def with_overrides(found: Survey, settings: SurveySettings, overrides: Sequence[Override]) -> Survey:
+    """The survey as the analyst has changed it. `overrides` may hold those of other injections too."""
+    own = {override.analyte: override for override in overrides if override.concerns(found.path)}
+    searches = []
+    for search, target in zip(found.searches, settings.targets, strict=True):
+        override, place = own.get(target.analyte), search.chromatogram
+        if override and override.span_s and place is not None:
+            integrator = _integrator(found.chromatograms[place].time_s, found.chromatograms[place].signal)
+            search = _search(found.path, found.chromatograms, place, integrator, target, settings, override)
+        searches.append(replace(search, override=_applied(override)) if override else search)
+    return replace(found, searches=tuple(searches)) if own else found
+
+
+def _integrator(time_s: Floats, signal: Floats) -> Integrator | None:
+    record = prepare(time_s, signal)
+    return Integrator(record) if record else None
+
+
+def _chromatogram(trace: Trace, integrator: Integrator | None, targets: list[Target], vendor: bool) -> Chromatogram:
+    spans = [target.reach_s for target in targets if target.reach_s]
+    complete = len(spans) < len(targets)
     return Chromatogram(
         trace.name,
         trace.unit,
         trace.time_s,
         trace.signal,
-        integrator.peaks(spans) if integrator else (),
+        integrator.peaks(None if complete else spans) if integrator else (),
         complete,
         tuple((peak.rt_s, peak.area) for peak in trace.vendor_peaks) if vendor else (),
     )
 
 
+def _search(
+    path: Path,
+    chromatograms: Sequence[Chromatogram],
+    place: int,
+    integrator: Integrator | None,
+    target: Target,
+    settings: SurveySettings,
+    override: Override | None = None,
+) -> Search:
+    try:
+        limit, bare, by_hand = _look(chromatograms[place], integrator, target, settings, override)
+    except InputError as refusal:
+        return Search(target.analyte, place, error=f"{path.name}: {refusal}")
+    return Search(target.analyte, place, limit_area=limit, bare=bare, by_hand=by_hand)
+
+
 def _look(
-    trace: Trace, integrator: Integrator | None, analyte: Analyte, method: Method, override: Override | None
+    trace: Chromatogram,
+    integrator: Integrator | None,
+    target: Target,
+    settings: SurveySettings,
+    override: Override | None,
 ) -> tuple[float, bool, Peak | None]:
     """The detection limit, whether the trace is bare there, and the peak between the analyst's own limits."""
-    expected, window = windows.nominal(analyte, method), windows.window(analyte, method)
+    expected, window = target.expected_s, target.window_s
     if trace.time_s.size < FEWEST_POINTS:
-        raise InputError(f'channel "{trace.name}" has only {trace.time_s.size} points. Export the whole trace.')
+        raise InputError(f'channel "{trace.channel}" has only {trace.time_s.size} points. Export the whole trace.')
     first, last = float(trace.time_s[0]), float(trace.time_s[-1])
     if override and override.span_s:
         expected = sum(override.span_s) / 2
     elif not first <= expected <= last:
         raise InputError(
-            f'"{analyte.name}" is expected at {expected / 60:.4g} min, but channel "{trace.name}" runs from '
+            f'"{target.analyte}" is expected at {expected / 60:.4g} min, but channel "{trace.channel}" runs from '
             f"{first / 60:.4g} to {last / 60:.4g} min. Check the retention time, and that the run was complete."
         )
-    elif any(a.base <= expected - window and expected + window <= b.base for a, b in method.integration.ignore):
+    elif any(a <= expected - window and expected + window <= b for a, b in settings.ignored_s):
         raise InputError(
-            f'the window of "{analyte.name}" lies in a span that [integration] ignores. Change one of them.'
+            f'the window of "{target.analyte}" lies in a span that [integration] ignores. Change one of them.'
         )
     if integrator is None:
         if override and override.span_s:
             raise InputError(
-                f'channel "{trace.name}" is constant, so there is nothing to integrate. Remove the override.'
+                f'channel "{trace.channel}" is constant, so there is nothing to integrate. Remove the override.'
             )
         return 0.0, True, None
     by_hand = None
@@ -146,8 +206,6 @@ def _look(
     return *integrator.detection_limit(expected, window / 2), by_hand
 
 
-def _applied(override: Override | None) -> AppliedOverride | None:
-    if override is None:
-        return None
+def _applied(override: Override) -> AppliedOverride:
     areas = None if override.area_min is None or override.area_max is None else (override.area_min, override.area_max)
     return AppliedOverride(override.reason, override.exclude, override.span_s, areas)

@@ -5,10 +5,10 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from cds_uncertainty.evaluation.results import InjectionRecord, Result, RunResults
 from cds_uncertainty.gum import Budget
 from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.reports import wording
-from cds_uncertainty.results import InjectionRecord, Result, RunResults
 
 FORMAT = 1
 _NO_BUDGET: dict[str, Any] = dict.fromkeys(("value", "u", "dof", "k", "U"))

@@ -13,7 +13,7 @@ Tone = Literal["", "good", "warn", "bad"]
 SIGNS: dict[Tone, str] = {"": "", "good": "✓ ", "warn": "! ", "bad": "✗ "}  # so that colour never speaks alone
 
 
-class Cell(NamedTuple):
+class ReportCell(NamedTuple):
     text: str
     note: str = ""  # a quieter second line
     tone: Tone = ""
@@ -21,25 +21,25 @@ class Cell(NamedTuple):
     strong: bool = False
 
 
-Row = Sequence[str | Cell]
+Row = Sequence[str | ReportCell]
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     title: str
     headings: Sequence[str]
     alignments: str  # for each column: < wrapping text, = text kept whole, > a figure
     rows: Sequence[Row]
     filters: Sequence[int] | None = None  # makes it searchable; these columns also get a list to choose from
 
-    def filled(self) -> Table:
+    def filled(self) -> ReportTable:
         """Without the columns that no row fills."""
         kept = [i for i in range(len(self.headings)) if any(row[i] for row in self.rows)]
         if len(kept) == len(self.headings):
             return self
         filters = None if self.filters is None else [kept.index(i) for i in self.filters if i in kept]
         headings, alignments = [self.headings[i] for i in kept], "".join(self.alignments[i] for i in kept)
-        return Table(self.title, headings, alignments, [[row[i] for i in kept] for row in self.rows], filters)
+        return ReportTable(self.title, headings, alignments, [[row[i] for i in kept] for row in self.rows], filters)
 
 
 @dataclass(frozen=True)
@@ -59,14 +59,14 @@ class Callout:
 
     title: str
     tone: Tone
-    items: Sequence[tuple[str, Cell]] = ()
+    items: Sequence[tuple[str, ReportCell]] = ()
 
 
 @dataclass(frozen=True)
-class Share:
+class VarianceShare:
     label: str
     share: float
-    parts: Sequence[Share] = ()
+    parts: Sequence[VarianceShare] = ()
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Shares:
     """A bar chart, whose bars open into their parts."""
 
     title: str
-    bars: Sequence[Share]
+    bars: Sequence[VarianceShare]
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Equations:
 
 
 @dataclass(frozen=True)
-class Figure:
+class Illustration:
     title: str
     drawing: Drawing
     caption: str = ""
@@ -97,18 +97,18 @@ class Abreast:
 
 
 @dataclass(frozen=True)
-class Fold:
+class Collapsible:
     """A part that opens. Its content is made only when it is rendered, so a large run is never all in memory."""
 
     title: str
     content: Callable[[], Iterable[Block]]
-    asides: Sequence[str | Cell] = ()
+    asides: Sequence[str | ReportCell] = ()
     anchor: str = ""  # a part inside a packed one has that one's anchor, a hyphen, and its own
     opened: bool = False
     packed: bool = False  # the page holds it compressed, and unpacks it when it is opened
 
 
-Block = Table | Paragraph | Facts | Callout | Shares | Equations | Figure | Abreast | Fold
+Block = ReportTable | Paragraph | Facts | Callout | Shares | Equations | Illustration | Abreast | Collapsible
 
 
 @dataclass(frozen=True)
@@ -134,11 +134,11 @@ class Report:
     facts: Sequence[tuple[str, str]]
     sections: Sequence[Section]
     identity: str  # stands on each page
-    banners: Sequence[Cell] = ()  # and so do these
+    banners: Sequence[ReportCell] = ()  # and so do these
     laboratory: str = ""
     logo: Logo | None = None
 
 
-def verdict_cell(verdict: str, note: str = "") -> Cell:
+def verdict_cell(verdict: str, note: str = "") -> ReportCell:
     tones: dict[str, Tone] = {"pass": "good", "agrees": "good", "fail": "bad", "disagrees": "bad"}
-    return Cell(verdict, note, tones.get(verdict, "warn"))
+    return ReportCell(verdict, note, tones.get(verdict, "warn"))

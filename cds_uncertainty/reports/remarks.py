@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports.wording import words
-from cds_uncertainty.results import Result, RunResults
 
 
 @dataclass(frozen=True)

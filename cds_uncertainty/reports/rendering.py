@@ -9,10 +9,10 @@ from cds_uncertainty.reports.csv_files import model_tables, run_tables
 from cds_uncertainty.reports.document import json_bytes
 
 if TYPE_CHECKING:
+    from cds_uncertainty.evaluation.results import RunResults
     from cds_uncertainty.gum import ModelEvaluation
     from cds_uncertainty.reports.layout import Report
     from cds_uncertainty.reports.summaries import RunSummary
-    from cds_uncertainty.results import RunResults
     from cds_uncertainty.validation.record import Record
 
 

@@ -7,10 +7,10 @@ from datetime import datetime
 from decimal import ROUND_CEILING, Context
 
 from cds_uncertainty.analytes.laboratory import Laboratory
-from cds_uncertainty.analytes.units import unit
+from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum import Budget, Definition, Input, rounded
 from cds_uncertainty.messages import significant
-from cds_uncertainty.results import Result, RunResults
+from cds_uncertainty.tables.units import unit
 
 MEASURANDS = {"analysed": "as analysed", "batch_mean": "mean of the batch", "any_unit": "any one unit"}
 SIMULATED = "Simulated data: these are not measurements of real samples."

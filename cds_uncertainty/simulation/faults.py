@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 from numpy.random import Generator
 
-from cds_uncertainty.simulation.assay import DRUG
-from cds_uncertainty.simulation.bench import Vessel
-from cds_uncertainty.simulation.run import SimulatedRun
+from cds_uncertainty.simulation.laboratory.assay import DRUG
+from cds_uncertainty.simulation.laboratory.run import SimulatedRun
+from cds_uncertainty.simulation.laboratory.wet_lab import SimulatedVessel
 from cds_uncertainty.simulation.scenarios import SAMPLE, one_stock, separate_weighings, single_point
 
 _DISAGREE = frozenset({"standards_disagree"})
 
 
-def _standards(run: SimulatedRun) -> list[Vessel]:
-    return [vessel for vessel in run.bench.vessels if vessel.role == "standard"]
+def _standards(run: SimulatedRun) -> list[SimulatedVessel]:
+    return [vessel for vessel in run.lab.vessels if vessel.role == "standard"]
 
 
 def _spoil_a_standard(run: SimulatedRun, size: float) -> SimulatedRun:
-    random, standards = run.bench.random, _standards(run)
+    random, standards = run.lab.random, _standards(run)
     standards[random.integers(len(standards))].amounts[DRUG] *= 1 + size * random.choice((-1, 1))
     return run
 
@@ -35,7 +35,7 @@ def wrongly_diluted(size: float, random: Generator) -> SimulatedRun:
     return _spoil_a_standard(one_stock(random), size)
 
 
-def _swapped(run: SimulatedRun, one: Vessel, other: Vessel) -> SimulatedRun:
+def _swapped(run: SimulatedRun, one: SimulatedVessel, other: SimulatedVessel) -> SimulatedRun:
     return replace(run, mixed_up={one.name: other, other.name: one})
 
 
@@ -46,19 +46,19 @@ def standards_swapped(_: float, random: Generator) -> SimulatedRun:
 
 def sample_swapped(_: float, random: Generator) -> SimulatedRun:
     run = separate_weighings(random)
-    return _swapped(run, _standards(run)[random.integers(5)], run.bench.vessels[-1])
+    return _swapped(run, _standards(run)[random.integers(5)], run.lab.vessels[-1])
 
 
 def all_degrading(size: float, random: Generator) -> SimulatedRun:
     run = separate_weighings(random)
-    for vessel in run.bench.vessels:
+    for vessel in run.lab.vessels:
         vessel.loss_per_hour = size
     return run
 
 
 def sample_degrading(size: float, random: Generator) -> SimulatedRun:
     run = separate_weighings(random)
-    next(vessel for vessel in run.bench.vessels if vessel.name == SAMPLE).loss_per_hour = size
+    next(vessel for vessel in run.lab.vessels if vessel.name == SAMPLE).loss_per_hour = size
     return run
 
 
@@ -76,7 +76,7 @@ def stray_light(size: float, random: Generator) -> SimulatedRun:
 
 def carry_over(size: float, random: Generator) -> SimulatedRun:
     run = separate_weighings(random)
-    sequence = [*run.sequence[:5], run.bench.vessel("blank", "blank"), *run.sequence[5:]]
+    sequence = [*run.sequence[:5], run.lab.vessel("blank", "blank"), *run.sequence[5:]]
     return replace(run, sequence=sequence, chromatograph=replace(run.chromatograph, carry_over=size))
 
 

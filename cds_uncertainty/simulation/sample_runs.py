@@ -8,10 +8,10 @@ from statistics import fmean
 
 from numpy.random import Generator, default_rng
 
-from cds_uncertainty.simulation.bench import Bench, Equipment, Vessel
-from cds_uncertainty.simulation.instrument import PREPARED, Baseline, Chromatograph, Compound
-from cds_uncertainty.simulation.run import SimulatedRun, Truth, write_table
-from cds_uncertainty.simulation.shapes import tailing, two_site
+from cds_uncertainty.simulation.laboratory.instrument import PREPARED, Chromatograph, Compound, SimulatedBaseline
+from cds_uncertainty.simulation.laboratory.run import SimulatedRun, Truth, write_table
+from cds_uncertainty.simulation.laboratory.shapes import tailing, two_site
+from cds_uncertainty.simulation.laboratory.wet_lab import Equipment, SimulatedVessel, WetLab
 
 # Leito's small peaks in a tablet: the time in minutes, and the area as a share of simvastatin's.
 _EXCIPIENTS = {1.63: 0.0035, 2.77: 0.0012, 5.10: 0.00045, 6.61: 0.0017, 10.39: 0.0012}
@@ -27,19 +27,19 @@ def _hplc() -> Chromatograph:
     shape = two_site(0.6, 3.0, 0.015)
     # 3100 plates throughout, as in an isocratic run.
     compounds = [Compound(name, 59.5 * time, 0.95 * time, _UV_RESPONSE, shape) for name, time in times.items()]
-    baseline = Baseline(level=1.5, rise=0.4, wave=0.03, wave_period_s=420, noise_sd=0.012, time_constant_s=0.4)
+    baseline = SimulatedBaseline(level=1.5, rise=0.4, wave=0.03, wave_period_s=420, noise_sd=0.012, time_constant_s=0.4)
     return Chromatograph(compounds, baseline, (0, 780), 0.25, injection_sd=0.0023)
 
 
 def simvastatin(random: Generator) -> SimulatedRun:
-    bench = Bench(random, Equipment(weighing_sd=0.0196, flask_filling_sd=0.0008))
+    lab = WetLab(random, Equipment(weighing_sd=0.0196, flask_filling_sd=0.0008))
     prepared = f"{PREPARED:%Y-%m-%d %H:%M}"
-    substance = {"simvastatin": 0.994 + bench.within(0.006), "rider": 0.0039}
+    substance = {"simvastatin": 0.994 + lab.within(0.006), "rider": 0.0039}
     recovery = random.normal(1.002068, 0.002295)
-    blank, suitability = bench.vessel("blank", "blank"), bench.vessel("suitability", "suitability")
+    blank, suitability = lab.vessel("blank", "blank"), lab.vessel("suitability", "suitability")
     suitability.receive({"simvastatin": 0.78, "lovastatin": 0.4, "rider": 0.003})
     standards = [
-        bench.weighed(f"std {number}", "standard", mass, substance, 50, prepared=prepared)
+        lab.weighed(f"std {number}", "standard", mass, substance, 50, prepared=prepared)
         for number, mass in enumerate((20.4, 29.7, 41.8, 49.8, 61.5), 1)
     ]
     lots, truths = [], []
@@ -47,15 +47,15 @@ def simvastatin(random: Generator) -> SimulatedRun:
         *tablets, another = random.normal(batch_mean, 0.153, 9)
         shares = {"simvastatin": recovery, "rider": 0.0043, "lovastatin": 0.0017}
         shares |= {f"{time}": share for time, share in _EXCIPIENTS.items()}
-        lot = bench.vessel(name, "sample", prepared=prepared)
-        bench.add_units(lot, [{part: share * mg for part, share in shares.items()} for mg in tablets])
-        lots.append(bench.make_up(lot, 100))
+        lot = lab.vessel(name, "sample", prepared=prepared)
+        lab.add_units(lot, [{part: share * mg for part, share in shares.items()} for mg in tablets])
+        lots.append(lab.make_up(lot, 100))
         true = {"analysed": fmean(tablets), "batch_mean": batch_mean, "any_unit": another}
         truths += [Truth(name, "simvastatin", measurand, value) for measurand, value in true.items()]
     for vessel in (*standards, *lots):
-        vessel.loss_per_hour = bench.within(0.0005)
+        vessel.loss_per_hour = lab.within(0.0005)
     sequence = [blank, *[suitability] * 5, *[*standards[:3], *lots, *standards[3:]] * 3]
-    return SimulatedRun(_text("simvastatin.toml"), bench, _hplc(), sequence, truths)
+    return SimulatedRun(_text("simvastatin.toml"), lab, _hplc(), sequence, truths)
 
 
 def _triple_quadrupole() -> Chromatograph:
@@ -65,40 +65,40 @@ def _triple_quadrupole() -> Chromatograph:
         Compound("carbamazepine", 170.2, 1.7, 2.4e10, tailing(0.6), "237.1>194.1"),
         Compound("carbamazepine-d10", 169.0, 1.7, 2.2e10, tailing(0.6), "247.1>204.1"),
     ]
-    baseline = Baseline(level=120, rise=30, noise_sd=8, shot_noise=2.0)
+    baseline = SimulatedBaseline(level=120, rise=30, noise_sd=8, shot_noise=2.0)
     return Chromatograph(compounds, baseline, (30, 240), 0.5, 0.04, 0.012, cycle=timedelta(minutes=6))
 
 
 def lcms(random: Generator) -> SimulatedRun:
-    bench = Bench(random)
+    lab = WetLab(random)
     purities = {"caffeine": random.normal(0.997, 0.002)}
-    purities |= {name: 0.995 + bench.within(0.005) for name in ("sulfamethoxazole", "carbamazepine")}
+    purities |= {name: 0.995 + lab.within(0.005) for name in ("sulfamethoxazole", "carbamazepine")}
     recoveries = dict(zip(purities, random.normal((0.96, 0.93, 1.0), (0.007, 0.008, 0.006)), strict=True))
-    stock, labelled = bench.vessel("stock"), bench.vessel("IS stock")
+    stock, labelled = lab.vessel("stock"), lab.vessel("IS stock")
     for name, purity in purities.items():
-        bench.weigh(stock, 10, {name: purity}, analyte=name)
-    working = bench.diluted("working", "", bench.make_up(stock, 100), 1, 100)
-    bench.weigh(labelled, 2, {"carbamazepine-d10": 0.98}, analyte="carbamazepine-d10")
-    internal = bench.diluted("IS working", "", bench.make_up(labelled, 100), 1, 10)
+        lab.weigh(stock, 10, {name: purity}, analyte=name)
+    working = lab.diluted("working", "", lab.make_up(stock, 100), 1, 100)
+    lab.weigh(labelled, 2, {"carbamazepine-d10": 0.98}, analyte="carbamazepine-d10")
+    internal = lab.diluted("IS working", "", lab.make_up(labelled, 100), 1, 10)
 
-    def vial(name: str, role: str, source: Vessel, ml: float) -> Vessel:
-        vessel = bench.vessel(name, role)
-        bench.pipette(vessel, source, ml, "P100" if ml <= 0.1 else "P1000" if ml <= 1 else "")
-        bench.pipette(vessel, internal, 0.1, "P100")
-        return bench.make_up(vessel, 10)
+    def vial(name: str, role: str, source: SimulatedVessel, ml: float) -> SimulatedVessel:
+        vessel = lab.vessel(name, role)
+        lab.pipette(vessel, source, ml, "P100" if ml <= 0.1 else "P1000" if ml <= 1 else "")
+        lab.pipette(vessel, internal, 0.1, "P100")
+        return lab.make_up(vessel, 10)
 
-    blank = bench.vessel("blank", "blank")
+    blank = lab.vessel("blank", "blank")
     standards = [vial(f"cal {n}", "standard", working, ml) for n, ml in enumerate((0.02, 0.05, 0.1, 0.2, 0.5, 1), 1)]
     check = vial("QC", "check", working, 0.3)
-    truths = [Truth("QC", name, "analysed", 1e6 * bench.at_20_degrees(check, name)) for name in purities]
+    truths = [Truth("QC", name, "analysed", 1e6 * lab.at_20_degrees(check, name)) for name in purities]
     samples = []
     for sample, contents in (("influent", (142.0, 24.3, 38.5)), ("effluent", (8.6, 11.2, 31.7))):
         true = dict(zip(purities, contents, strict=True))
-        water = bench.liquid({name: 1e-6 * content * recoveries[name] for name, content in true.items()})
+        water = lab.liquid({name: 1e-6 * content * recoveries[name] for name, content in true.items()})
         samples.append(vial(sample, "sample", water, 5))
         truths += [Truth(sample, name, "analysed", content) for name, content in true.items()]
     sequence = [blank, *[*standards, check, *samples] * 2]
-    return SimulatedRun(_text("lcms.toml"), bench, _triple_quadrupole(), sequence, truths)
+    return SimulatedRun(_text("lcms.toml"), lab, _triple_quadrupole(), sequence, truths)
 
 
 SAMPLE_RUNS: dict[str, tuple[Callable[[Generator], SimulatedRun], str]] = {

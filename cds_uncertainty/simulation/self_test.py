@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cds_uncertainty.evaluation.free_form import evaluate_model
+from cds_uncertainty.evaluation.results import RunResults
+from cds_uncertainty.evaluation.session import evaluate
 from cds_uncertainty.gum import Budget
-from cds_uncertainty.results import RunResults
 from cds_uncertainty.simulation.coverage import coverage_of
 from cds_uncertainty.simulation.example_runs import documented_examples
 from cds_uncertainty.simulation.sample_runs import SAMPLE_RUNS, write_sample_run
 from cds_uncertainty.simulation.scenarios import SCENARIOS
 from cds_uncertainty.simulation.trials import trials
-from cds_uncertainty.workflows.evaluation import evaluate
-from cds_uncertainty.workflows.free_form import evaluate_model
 
 SIMULATED = ("single-point", "one-stock", "internal-standard", "fused")
 RISK = 0.001  # on each side, that a sound installation misses a simulated figure by chance

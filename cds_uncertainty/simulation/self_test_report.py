@@ -7,15 +7,16 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from cds_uncertainty.evaluation.session import versions
+from cds_uncertainty.folders.checksums import now
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.document import json_bytes
-from cds_uncertainty.reports.layout import Cell, Facts, Paragraph, Report, Section, Table, verdict_cell
+from cds_uncertainty.reports.layout import Facts, Paragraph, Report, ReportCell, ReportTable, Section, verdict_cell
 from cds_uncertainty.reports.rendering import printed
 from cds_uncertainty.simulation.self_test import RISK, Check
-from cds_uncertainty.workflows import store
-from cds_uncertainty.workflows.evaluation import versions
-from cds_uncertainty.workflows.status import Status, now, read_status
+from cds_uncertainty.storage import store
+from cds_uncertainty.storage.status import Status, read_status
 
 
 def self_test_document(checks: Sequence[Check]) -> dict[str, Any]:
@@ -53,7 +54,9 @@ def write_self_test(checks: Sequence[Check], document: dict[str, Any], folder: P
     def report() -> Report:
         headings = ("Figure", "Expected", "Accepted", "Obtained", "Verdict")
         tables = [
-            Table(case, headings, "<>>>=", [(*cells(c), verdict_cell("pass" if c.passed else "fail")) for c in found])
+            ReportTable(
+                case, headings, "<>>>=", [(*cells(c), verdict_cell("pass" if c.passed else "fail")) for c in found]
+            )
             for case, found in groupby(checks, key=lambda check: check.case)
         ]
         note = (
@@ -63,7 +66,7 @@ def write_self_test(checks: Sequence[Check], document: dict[str, Any], folder: P
         )
         facts = [("Date", document["date"]), ("Computer", document["computer"]), ("System", document["system"])]
         sections = [Section("Checks", [Paragraph(note), *tables, Facts(list(document["versions"].items()))])]
-        banner = Cell(outcome(checks), tone="good" if document["passed"] else "bad")
+        banner = ReportCell(outcome(checks), tone="good" if document["passed"] else "bad")
         title = f"cds-uncertainty {document['versions']['cds-uncertainty']}"
         return Report("Self-test", title, facts, sections, f"Self-test of {title} · {document['date']}", [banner])
 

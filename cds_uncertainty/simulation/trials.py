@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 
 from numpy.random import Generator, default_rng
 
-from cds_uncertainty.results import Result
-from cds_uncertainty.simulation.run import SimulatedRun
-from cds_uncertainty.workflows.evaluation import evaluate
+from cds_uncertainty.evaluation.results import Result
+from cds_uncertainty.evaluation.session import evaluate
+from cds_uncertainty.simulation.laboratory.run import SimulatedRun
 
 Build = Callable[[Generator], SimulatedRun]
 

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cds_uncertainty.analytes.definition import AnyFigure, Definition, Percentage
 from cds_uncertainty.analytes.method import Weights
-from cds_uncertainty.analytes.units import Figure, Unit, alike
+from cds_uncertainty.analytes.toml_table import AnyFigure, Percentage, TomlTable
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.units import Figure, Unit, alike
 
 LimitsBy = Literal["ich", "ich_intercept", "ich_blank", "din", "signal_to_noise"]
 LABELS = ("group", "kind", "robust")  # the columns that hold words
@@ -17,7 +17,7 @@ LARGEST = 1e30  # past any measurement, and its fourth power is still a float
 MOST_NUMBERS = 20_000
 
 
-class Settings(Definition):
+class Settings(TomlTable):
     """The options of `validate`, under the same names."""
 
     half_width: Percentage | None = None
@@ -43,7 +43,7 @@ class Settings(Definition):
 
 
 @dataclass(frozen=True)
-class Column:
+class DataColumn:
     """Each cell holds no number, one, or several replicates."""
 
     unit: Unit
@@ -53,7 +53,7 @@ class Column:
 @dataclass(frozen=True)
 class Data:
     labels: Mapping[str, tuple[str, ...]]
-    numbers: Mapping[str, Column]
+    numbers: Mapping[str, DataColumn]
     places: tuple[str, ...] = field(compare=False)  # of each row, for messages
 
     def __post_init__(self) -> None:
@@ -138,7 +138,7 @@ class Data:
     def rows(self, chosen: Sequence[int]) -> "Data":
         """These rows, without the columns that are then empty."""
         labels = {name: tuple(cells[row] for row in chosen) for name, cells in self.labels.items()}
-        numbers = {name: Column(c.unit, tuple(c.cells[row] for row in chosen)) for name, c in self.numbers.items()}
+        numbers = {name: DataColumn(c.unit, tuple(c.cells[row] for row in chosen)) for name, c in self.numbers.items()}
         return Data(
             {name: cells for name, cells in labels.items() if any(cells)},
             {name: column for name, column in numbers.items() if any(column.cells)},

@@ -7,7 +7,7 @@ from cds_uncertainty.messages import Notice
 
 
 @dataclass(frozen=True)
-class Table:
+class StudyTable:
     """Numbers are unrounded; None is an empty cell."""
 
     title: str
@@ -16,7 +16,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Series:
+class PlotSeries:
     label: str
     x: tuple[float, ...]
     y: tuple[float, ...]
@@ -28,16 +28,16 @@ class Plot:
     title: str
     x_label: str
     y_label: str
-    series: tuple[Series, ...]
+    series: tuple[PlotSeries, ...]
 
 
 @dataclass(frozen=True)
 class Display:
     title: str
     facts: tuple[tuple[str, str], ...]  # study, dates, range, sources with their checksums, version
-    figures: Table  # what a method can take from the record
+    figures: StudyTable  # what a method can take from the record
     warnings: tuple[Notice, ...]
     notes: tuple[str, ...]
-    tables: tuple[Table, ...]  # statistics, tests, fitness
+    tables: tuple[StudyTable, ...]  # statistics, tests, fitness
     plots: tuple[Plot, ...]
-    data: Table
+    data: StudyTable

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cds_uncertainty.analytes.units import Figure, Unit, unit
 from cds_uncertainty.messages import Notice
-from cds_uncertainty.validation.display import Plot, Table
+from cds_uncertainty.tables.units import Figure, Unit, unit
+from cds_uncertainty.validation.display import Plot, StudyTable
 
 PERCENT = unit("%")
 NUMBER = unit("")
@@ -71,7 +71,7 @@ class Findings:
     figures: Mapping[str, Component]
     statistics: Mapping[str, Statistic]
     ranges: tuple[Range, ...] = ()
-    tables: tuple[Table, ...] = ()
+    tables: tuple[StudyTable, ...] = ()
     plots: tuple[Plot, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[Notice, ...] = ()

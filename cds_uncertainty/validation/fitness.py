@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cds_uncertainty.analytes.units import Figure, alike, unit
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.units import Figure, alike, unit
 from cds_uncertainty.validation.criteria import Approach, Criteria, FitnessRow
 from cds_uncertainty.validation.data import Settings
 from cds_uncertainty.validation.distributions import student

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from cds_uncertainty._version import __version__
-from cds_uncertainty.analytes.units import Figure, alike, unit
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.units import Figure, alike, unit
 from cds_uncertainty.validation.criteria import Approach, Criteria, FitnessRow
 from cds_uncertainty.validation.data import Data, Settings, titled
-from cds_uncertainty.validation.display import Display, Table
+from cds_uncertainty.validation.display import Display, StudyTable
 from cds_uncertainty.validation.findings import Component, Findings, Range
 from cds_uncertainty.validation.fitness import APPROACHES, limit_rows, study_rows
 from cds_uncertainty.validation.studies import study_named
@@ -140,13 +140,16 @@ class Record:
         statistics = tuple(
             (statistic.label, statistic.value, statistic.unit) for statistic in findings.statistics.values()
         )
-        tables = [Table("Statistics", ("statistic", "value", "unit"), statistics), *findings.tables]
+        tables = [StudyTable("Statistics", ("statistic", "value", "unit"), statistics), *findings.tables]
         if self.fitness:
             judged = tuple(
                 (r.criterion, r.figure, "≥" if r.at_least else "≤", r.limit, r.unit, r.verdict) for r in self.fitness
             )
             tables.insert(
-                0, Table("Fitness for purpose", ("criterion", "figure", "must be", "limit", "unit", "verdict"), judged)
+                0,
+                StudyTable(
+                    "Fitness for purpose", ("criterion", "figure", "must be", "limit", "unit", "verdict"), judged
+                ),
             )
         headings, rows = self.data_table()
         cells = tuple(
@@ -155,8 +158,9 @@ class Record:
         )
         return Display(
             self.title or ": ".join(filter(None, [study.title, self.analyte])), tuple(facts),
-            Table("Figures", ("figure", "value", "uncertainty", "unit", "as", "ν", "meaning"), figures),
-            findings.warnings, findings.notes, tuple(tables), findings.plots, Table("Data", tuple(headings), cells),
+            StudyTable("Figures", ("figure", "value", "uncertainty", "unit", "as", "ν", "meaning"), figures),
+            findings.warnings, findings.notes, tuple(tables), findings.plots,
+            StudyTable("Data", tuple(headings), cells),
         )  # fmt: skip
 
 

@@ -41,7 +41,7 @@ _IMPLIED = {
 
 
 @dataclass(frozen=True)
-class Use:
+class RecordUse:
     """One place where a method takes a figure from a record."""
 
     keys: Keys
@@ -57,7 +57,7 @@ class UsedRecord:
     path: Path
     name: str  # as the method writes it
     record: Record
-    uses: tuple[Use, ...]
+    uses: tuple[RecordUse, ...]
 
     @property
     def origin(self) -> str:
@@ -101,7 +101,7 @@ def resolve(method: Method, method_folder: Path) -> tuple[Method, tuple[UsedReco
             filled = _filled(stated, known, figure)
         except InputError as error:
             raise InputError(f"{_place(keys)}: {error}") from None
-        used[path] = UsedRecord(path, name, known.record, (*known.uses, Use(keys, figure)))
+        used[path] = UsedRecord(path, name, known.record, (*known.uses, RecordUse(keys, figure)))
         return filled
 
     resolved: Method = _replaced(method, (), fill)

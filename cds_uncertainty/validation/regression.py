@@ -8,7 +8,7 @@ from cds_uncertainty.messages import InputError
 
 
 @dataclass(frozen=True)
-class Line:
+class FittedLine:
     intercept: float
     slope: float
     residual_sd: float  # at the weight 1
@@ -38,7 +38,9 @@ def _dot(*columns: Sequence[float]) -> float:
     return math.fsum(map(math.prod, zip(*columns, strict=True)))
 
 
-def fit_line(x: Sequence[float], y: Sequence[float], weights: Sequence[float] = (), *, of: str = "levels") -> Line:
+def fit_line(
+    x: Sequence[float], y: Sequence[float], weights: Sequence[float] = (), *, of: str = "levels"
+) -> FittedLine:
     """Refused unless the points leave a scatter to estimate. `of` is the word for different values of x."""
     if len(set(x)) < 3:
         raise InputError(
@@ -56,14 +58,16 @@ def fit_line(x: Sequence[float], y: Sequence[float], weights: Sequence[float] = 
     squares, dof = _dot(weights, residuals, residuals), len(x) - 2
     if squares <= 1e-24 * syy:
         raise InputError("the points lie exactly on a line. The measured values are needed, with all their digits.")
-    return Line(mean_y - slope * mean_x, slope, math.sqrt(squares / dof), 1 - squares / syy, dof, weight, mean_x, sxx)
+    return FittedLine(
+        mean_y - slope * mean_x, slope, math.sqrt(squares / dof), 1 - squares / syy, dof, weight, mean_x, sxx
+    )
 
 
 def slope_through_origin(x: Sequence[float], y: Sequence[float], weights: Sequence[float]) -> float:
     return _dot(weights, x, y) / _dot(weights, x, x)
 
 
-def parabola(x: Sequence[float], y: Sequence[float], weights: Sequence[float], line: Line) -> list[float]:
+def parabola(x: Sequence[float], y: Sequence[float], weights: Sequence[float], line: FittedLine) -> list[float]:
     """The second-order fit at each x: the line, plus the part of x² that no line explains."""
     dx = [value - line.mean_x for value in x]
     squared = [value * value for value in dx]

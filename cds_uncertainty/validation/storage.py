@@ -12,29 +12,29 @@ from typing import Any
 
 from pydantic import StrictFloat, StrictStr
 
-from cds_uncertainty.analytes.definition import Definition
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.analytes.toml_files import load_toml
-from cds_uncertainty.analytes.units import unit
+from cds_uncertainty.analytes.toml_table import TomlTable
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.validation.data import LABELS, Column, Data, Settings
+from cds_uncertainty.tables.units import unit
+from cds_uncertainty.validation.data import LABELS, Data, DataColumn, Settings
 from cds_uncertainty.validation.record import FORMAT, Record, SourceFile
 
 SUPERSEDED = "superseded"
 _AGAIN = "Correct the study's data, and run validate again."
 
 
-class _Source(Definition):
+class _StoredSource(TomlTable):
     file: str
     sha256: str
 
 
-class _Data(Definition):
+class _StoredData(TomlTable):
     columns: tuple[str, ...]
     rows: tuple[tuple[StrictStr | StrictFloat | tuple[StrictFloat, ...], ...], ...]
 
 
-class _File(Definition):
+class _File(TomlTable):
     format: int = FORMAT
     study: str
     title: str | None = None
@@ -45,8 +45,8 @@ class _File(Definition):
     figures: dict[str, Stated]
     statistics: dict[str, float]
     settings: Settings = Settings()
-    sources: tuple[_Source, ...] = ()
-    data: _Data
+    sources: tuple[_StoredSource, ...] = ()
+    data: _StoredData
 
 
 def read_record(path: Path | str) -> Record:
@@ -68,7 +68,7 @@ def read_record(path: Path | str) -> Record:
     return record
 
 
-def _data(stored: _Data) -> Data:
+def _data(stored: _StoredData) -> Data:
     if not stored.rows or any(len(row) != len(stored.columns) for row in stored.rows):
         raise InputError(f"each row of [data] needs a cell for each column. {_AGAIN}")
     labels, numbers = {}, {}
@@ -83,7 +83,7 @@ def _data(stored: _Data) -> Data:
             shown = unit(symbol)
         except ValueError as error:
             raise InputError(str(error)) from None
-        numbers[name] = Column(
+        numbers[name] = DataColumn(
             shown, tuple(cell if isinstance(cell, tuple) else () if cell == "" else (cell,) for cell in cells)
         )
     return Data(labels, numbers, tuple(f"data row {row}" for row in range(1, len(stored.rows) + 1)))

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cds_uncertainty.analytes import tables
-from cds_uncertainty.analytes.table_cells import folded
-from cds_uncertainty.analytes.tables import Cell, Row, Table
-from cds_uncertainty.analytes.units import Figure, Unit, alike, unit
 from cds_uncertainty.messages import InputError, suggestion
-from cds_uncertainty.validation.data import LABELS, Column, Data
+from cds_uncertainty.tables import reader
+from cds_uncertainty.tables.cells import folded
+from cds_uncertainty.tables.reader import Cell, Table, TableRow
+from cds_uncertainty.tables.units import Figure, Unit, alike, unit
+from cds_uncertainty.validation.data import LABELS, Data, DataColumn
 from cds_uncertainty.validation.studies import OCCASIONS, TIME_UNITS, Study
 
 _COUNTERS = ("no", "no.", "nr", "number", "n", "replicate", "injection", "preparation", "")  # they only number the rows
@@ -30,7 +30,7 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
     wide = [f"{word} {mark}" for word, name in meanings.items() for mark in "12ab" if name in ("group", *_REPLICATED)]
     known = [word.replace(" ", "_") for word in (*meanings, *wide, "analyte")]
     worded = [word for word, name in meanings.items() if name in LABELS]
-    table = tables.read_table(path, known, [*worded, "analyte", "remark", "remarks", "comment", "comments"])
+    table = reader.read_table(path, known, [*worded, "analyte", "remark", "remarks", "comment", "comments"])
     table = replace(table, rows=tuple(row for row in table.rows if not _is_summary(row)))
     if not table.rows:
         raise InputError(f"{path.name}: there are no rows under the column names. Add the study's data.")
@@ -50,9 +50,9 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
 
 def _sorted_columns(
     table: Table, meanings: dict[str, str]
-) -> tuple[dict[str, list[tables.Column]], list[tables.Column]]:
+) -> tuple[dict[str, list[reader.Column]], list[reader.Column]]:
     """The columns under each meaning, and those that are each a whole group, such as "day 2"."""
-    found: dict[str, dict[str, list[tables.Column]]] = {}
+    found: dict[str, dict[str, list[reader.Column]]] = {}
     groups = []
     place = f"{table.path.name}, row {table.header_row}"
     for column in table.columns:
@@ -85,7 +85,7 @@ def _sorted_columns(
     return {name: [column for columns in stems.values() for column in columns] for name, stems in found.items()}, groups
 
 
-def _is_summary(row: Row) -> bool:
+def _is_summary(row: TableRow) -> bool:
     """A spreadsheet's own row of means or standard deviations, which must not be taken for data."""
     first = next(iter(row.cells.values()), None)
     if first is None or first.column.name.startswith((*_REMARKS, "analyte")):
@@ -93,11 +93,11 @@ def _is_summary(row: Row) -> bool:
     return first.typed != "S" and bool(_SUMMARY.fullmatch(first.typed))  # a capital S may be an analyst
 
 
-def _cells(row: Row, columns: Sequence[tables.Column]) -> list[Cell]:
+def _cells(row: TableRow, columns: Sequence[reader.Column]) -> list[Cell]:
     return [row.cells[column.name] for column in columns if column.name in row.cells]
 
 
-def _words(rows: Sequence[Row], columns: Sequence[tables.Column]) -> tuple[str, ...]:
+def _words(rows: Sequence[TableRow], columns: Sequence[reader.Column]) -> tuple[str, ...]:
     """An empty cell continues the name above it. Letter case tells no two names apart."""
     current: dict[str, str] = {}
     spelling: dict[str, str] = {}
@@ -136,7 +136,7 @@ def _figures(name: str, cell: Cell) -> list[Figure]:
     return figures
 
 
-def _numbers(name: str, rows: Sequence[Sequence[Cell]]) -> Column:
+def _numbers(name: str, rows: Sequence[Sequence[Cell]]) -> DataColumn:
     """All in the unit of the first."""
     shown: Unit | None = None
     cells = []
@@ -152,10 +152,10 @@ def _numbers(name: str, rows: Sequence[Sequence[Cell]]) -> Column:
                     )
                 numbers.append(figure.in_unit(shown))
         cells.append(tuple(numbers))
-    return Column(shown or unit(""), tuple(cells))
+    return DataColumn(shown or unit(""), tuple(cells))
 
 
-def _groups_side_by_side(table: Table, groups: Sequence[tables.Column], analyte: Sequence[tables.Column]) -> Data:
+def _groups_side_by_side(table: Table, groups: Sequence[reader.Column], analyte: Sequence[reader.Column]) -> Data:
     analytes = _words(table.rows, analyte) if analyte else ("",) * len(table.rows)
     found = [
         (name, cell)

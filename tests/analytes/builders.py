@@ -5,8 +5,8 @@ import zipfile
 import openpyxl
 
 from cds_uncertainty.analytes import Method
-from cds_uncertainty.analytes.worksheet_reader import examine_worksheet
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.worksheet.reader import examine_worksheet
 
 METHOD = """\
 name = "Simvastatin in tablets"

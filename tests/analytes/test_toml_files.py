@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.text_files import MAX_BYTES, parse_toml, read_text
+from cds_uncertainty.tables.text_files import MAX_BYTES, parse_toml, read_text
 from tests.analytes.builders import METHOD, saved
 
 JARGON = re.compile(r"pydantic|Input should|Value error|Field required|tuple|instance of|Extra inputs")

@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 from statsmodels.stats.meta_analysis import combine_effects
 
-from cds_uncertainty.fragments.alarms import RATES
+from cds_uncertainty.fragments.false_alarms import RATES
 from tests.fragments.builders import calibration_sheet, codes, method, only, run
 
 STATED = {"repeatability": {"u": "0.2 %"}}

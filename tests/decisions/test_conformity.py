@@ -7,11 +7,17 @@ from pytest import approx
 
 from cds_uncertainty.analytes.decision_settings import DecisionRule
 from cds_uncertainty.analytes.laboratory import Laboratory
-from cds_uncertainty.decisions.conformity import Limits, conformity, conformity_below, probability_within, unsuitable
+from cds_uncertainty.decisions.conformity import (
+    ToleranceLimits,
+    conformity,
+    conformity_below,
+    probability_within,
+    unsuitable,
+)
 from cds_uncertainty.gum import Estimate, Model
 from tests.validation.builders import published
 
-ASSAY = Limits(95, 105, "%")
+ASSAY = ToleranceLimits(95, 105, "%")
 
 
 def judged(value, u, limits=ASSAY, dof=math.inf, **rule):
@@ -23,30 +29,32 @@ def judged(value, u, limits=ASSAY, dof=math.inf, **rule):
 
 def test_the_probabilities_of_jcgm_106(shared):
     for case in published(shared, "jcgm_106_conformance")["cases"]:
-        limits = Limits(case["lower"] or -math.inf, case["upper"] or math.inf)
+        limits = ToleranceLimits(case["lower"] or -math.inf, case["upper"] or math.inf)
         assert judged(case["value"], case["u"], limits).probability == approx(case["recomputed"], rel=1e-9)
 
 
 def test_few_degrees_of_freedom_lower_the_probability():
-    assert judged(104, 0.5, Limits(high=105), dof=2).probability == approx(0.5 + 2 / (2 * math.sqrt(6)))  # t with ν = 2
+    assert judged(104, 0.5, ToleranceLimits(high=105), dof=2).probability == approx(
+        0.5 + 2 / (2 * math.sqrt(6))
+    )  # t with ν = 2
 
 
 @given(st.floats(-50, 50), st.floats(0.01, 10), st.integers(1, 200))
 def test_the_probability_agrees_with_scipy(value, u, dof):
     from scipy.stats import t
 
-    assert probability_within(Limits(-1, 2), value, u, dof) == approx(
+    assert probability_within(ToleranceLimits(-1, 2), value, u, dof) == approx(
         t.cdf(2, dof, value, u) - t.cdf(-1, dof, value, u), abs=1e-12
     )
 
 
 @pytest.mark.parametrize(("r", "risk"), [(3, 1e-9), (1.5, 0.00135), (1, 0.02275), (0.83, 0.0485), (0, 0.5)])
 def test_a_guard_band_keeps_the_risk_of_the_normal_tail(r, risk):
-    assert judged(90, 1, Limits(high=100), guard_band=r).largest_risk == approx(risk, rel=0.02)
+    assert judged(90, 1, ToleranceLimits(high=100), guard_band=r).largest_risk == approx(risk, rel=0.02)
 
 
 def test_a_guard_band_set_by_its_risk_has_that_risk_at_any_degrees_of_freedom():
-    found = judged(90, 1, Limits(high=100), dof=4, risk="5 %")
+    found = judged(90, 1, ToleranceLimits(high=100), dof=4, risk="5 %")
     assert (found.largest_risk, found.acceptance_high, found.acceptance_low) == (
         approx(0.05),
         approx(100 - 2.1318, abs=1e-4),
@@ -105,7 +113,8 @@ def test_a_failed_suitability_test_takes_away_a_pass_and_hides_no_failure():
 @pytest.mark.parametrize(
     ("bound", "limits", "verdict"),
     [
-        (0.05, Limits(high=0.1), "pass"), (0.2, Limits(high=0.1), "undecided"), (None, Limits(high=0.1), "undecided"),
+        (0.05, ToleranceLimits(high=0.1), "pass"), (0.2, ToleranceLimits(high=0.1), "undecided"),
+        (None, ToleranceLimits(high=0.1), "undecided"),
         (0.05, ASSAY, "fail"), (97, ASSAY, "undecided"),
     ],
 )  # fmt: skip

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from cds_uncertainty import evaluate
-from cds_uncertainty.workflows.judgement import judge
+from cds_uncertainty.evaluation.judgement import judge
 from tests.validation.builders import record_of, typed_run
 
 LISINOPRIL = """name = "Lisinopril"

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from cds_uncertainty import evaluate
-from cds_uncertainty.simulation.writers import Acquisition, write_andi
+from cds_uncertainty.simulation.laboratory.writers import Acquisition, write_andi
 from tests.fragments.builders import codes, method
 
 TIME = np.arange(0, 300, 0.2)

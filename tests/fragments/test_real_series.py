@@ -5,9 +5,9 @@ import functools
 
 import pytest
 
-from cds_uncertainty.workflows.evaluation import evaluate_run
-from cds_uncertainty.workflows.run_files import RunFiles
-from cds_uncertainty.workflows.sequence import survey_file
+from cds_uncertainty.evaluation.sequence import survey_file
+from cds_uncertainty.evaluation.session import evaluate_run
+from cds_uncertainty.folders.run_files import RunFiles
 from tests.fragments.builders import method
 
 

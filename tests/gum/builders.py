@@ -1,7 +1,7 @@
 from hypothesis import strategies as st
 
+from cds_uncertainty.evaluation.free_form import evaluate_model
 from cds_uncertainty.gum import Model, estimate_from
-from cds_uncertainty.workflows.free_form import evaluate_model
 
 CADMIUM = """\
 title = "Cadmium standard"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from cds_uncertainty.cli.app import application
-from cds_uncertainty.workflows.free_form import evaluate_model
+from cds_uncertainty.evaluation.free_form import evaluate_model
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "models.md").read_text(encoding="utf-8")
 

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cds_uncertainty import gum
+from cds_uncertainty.evaluation.free_form import evaluate_model
 from cds_uncertainty.gum import Distribution, Estimate, Model, model_file_text
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.reports.model_terminal import model_text
-from cds_uncertainty.workflows.free_form import evaluate_model
+from cds_uncertainty.reports.terminal.model import model_text
 from tests.gum.builders import CADMIUM, codes, estimates, evaluated, model_of, programs, run
 
 X = {"x": {"value": 3, "u": 0.1}}

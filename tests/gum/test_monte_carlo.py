@@ -6,8 +6,8 @@ from scipy import stats
 
 from cds_uncertainty import gum
 from cds_uncertainty.gum import Estimate, Model, kragten, monte_carlo, nonlinearity_notices
-from cds_uncertainty.gum.propagation_of_distributions import numerical_tolerance
-from cds_uncertainty.gum.sampling import Sampler
+from cds_uncertainty.gum.checks.propagation_of_distributions import numerical_tolerance
+from cds_uncertainty.gum.checks.sampling import Sampler
 from cds_uncertainty.messages import InputError
 from tests.gum.builders import model_of
 

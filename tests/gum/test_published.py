@@ -2,8 +2,8 @@ import tomllib
 
 import pytest
 
+from cds_uncertainty.evaluation.free_form import evaluate_model
 from cds_uncertainty.gum import rounded
-from cds_uncertainty.workflows.free_form import evaluate_model
 from tests.gum.builders import codes, evaluated
 
 

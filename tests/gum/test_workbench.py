@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cds_uncertainty.gum.building import build
-from cds_uncertainty.gum.workbench import workbench_file_from
+from cds_uncertainty.evaluation.free_form import evaluate_model
+from cds_uncertainty.gum.files.building import build
+from cds_uncertainty.gum.files.workbench import workbench_file_from
 from cds_uncertainty.messages import InputError
-from cds_uncertainty.workflows.free_form import evaluate_model
 from tests.gum.builders import codes
 
 # Made up for these tests. y = 3 × 2² / 2 = 6, and u² = (2 × 0.1)² + (6 × 0.6 / √6)² = 2.2.

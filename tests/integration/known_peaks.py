@@ -10,7 +10,7 @@ from scipy import signal, special
 from adapters import ExportError, read
 from cds_uncertainty.integration import integrate
 from cds_uncertainty.integration.integrator import Integrator
-from cds_uncertainty.integration.record import prepare
+from cds_uncertainty.integration.signal.prepared import prepare
 
 Z = np.linspace(-60, 90, 30001)
 

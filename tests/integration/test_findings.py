@@ -7,7 +7,8 @@ from pydantic import ValidationError
 
 from adapters import Injection, Trace, VendorPeak
 from cds_uncertainty.analytes.overrides import Override
-from cds_uncertainty.integration import identify, suitability, survey
+from cds_uncertainty.decisions.suitability import suitability
+from cds_uncertainty.integration import identify, survey, survey_settings, with_overrides
 from tests.fragments.builders import method
 from tests.integration.builders import TIME, area_of, gaussian, noise
 
@@ -20,7 +21,8 @@ def findings(definition, *signals, overrides=(), vendor=()):
         Injection(Path(f"{n}.cdf"), "test", (Trace("UV", "mAU", TIME, y + noise(seed=n), vendor_peaks=vendor),))
         for n, y in enumerate(signals)
     ]
-    surveys = [survey(injection, definition, overrides) for injection in injections]
+    settings = survey_settings(definition)
+    surveys = [with_overrides(survey(injection, settings), settings, overrides) for injection in injections]
     return [found["a"] for found in identify(surveys, definition)]
 
 

@@ -2,7 +2,7 @@ import io
 
 from pypdf import PdfReader
 
-from cds_uncertainty.reports.layout import Callout, Cell, Logo, Report, Section, Table
+from cds_uncertainty.reports.layout import Callout, Logo, Report, ReportCell, ReportTable, Section
 from cds_uncertainty.reports.pdf.pages import pdf_bytes
 from tests.reports.builders import HOSTILE, REASON, SCRIPTS, files_of
 
@@ -38,7 +38,7 @@ def test_names_in_any_script_are_printed_in_embedded_fonts(awkward):
 
 def test_what_cannot_be_set_is_said_and_endless_text_is_split():
     long = "word " * 4000 + "x" * 3000 + " end"
-    blocks = [Table("", ("a", "b"), "<=", [("ไ", long)]), Callout("Note", "warn", [("code", Cell(long))])]
+    blocks = [ReportTable("", ("a", "b"), "<=", [("ไ", long)]), Callout("Note", "warn", [("code", ReportCell(long))])]
     report = Report("kind", "title", [], [Section("One", blocks)], "y" * 900, logo=Logo("image/png", b"\x89PNG"))
     text = " ".join(map(text_of, pages_of(pdf_bytes(report))))
     assert "[U+0E44]" in text

@@ -13,7 +13,7 @@ from cds_uncertainty.simulation.coverage import coverage_of
 from cds_uncertainty.simulation.faults import FAULTS
 from cds_uncertainty.simulation.scenarios import SCENARIOS
 from cds_uncertainty.simulation.trials import trials
-from tests.workflows.builders import SAMPLE_RUNS, call
+from tests.storage.builders import SAMPLE_RUNS, call
 
 TARGETED = [name for name, scenario in SCENARIOS.items() if scenario.has_target]
 TOO_WIDE = pytest.mark.xfail(strict=True, reason="U is wider than its target: docs/coverage.md has the figures")
@@ -48,8 +48,9 @@ def test_a_planted_fault_raises_its_warning(name):
 
 
 def test_the_virtual_laboratory_takes_no_formula_from_the_product():
-    for name in ("bench", "instrument", "shapes", "assay", "scenarios", "run", "writers"):
-        tree = ast.parse(Path(simulation.__file__).with_name(f"{name}.py").read_text("utf-8"))
+    folder = Path(simulation.__file__).parent
+    for path in (folder / "scenarios.py", *(folder / "laboratory").glob("*.py")):
+        tree = ast.parse(path.read_text("utf-8"))
         modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         assert [m for m in modules if m.startswith(("cds_", "adapters")) and ".simulation" not in m] == []
 

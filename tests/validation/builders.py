@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from cds_uncertainty.workflows.studies import validate
+from cds_uncertainty.studies.validating import validate
 
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples" / "validation"
 

@@ -11,9 +11,9 @@ from pytest import approx
 from cds_uncertainty import evaluate
 from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.studies.validating import validate
 from cds_uncertainty.validation import record_paths, resolve
 from cds_uncertainty.validation.storage import read_record
-from cds_uncertainty.workflows.studies import validate
 from tests.validation.builders import EXAMPLES, edit, grouped, record_of
 
 STUDIES = {"balance": "balance", "units": "tablets", "integration": "standards", "linearity": "standards"}

@@ -8,9 +8,9 @@ from openpyxl import Workbook
 from pytest import approx
 
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.studies.validating import validate
 from cds_uncertainty.validation.storage import read_record
 from cds_uncertainty.validation.studies import STUDIES
-from cds_uncertainty.workflows.studies import validate
 from tests.validation.builders import csv_text, record_of
 
 LAYOUTS = [

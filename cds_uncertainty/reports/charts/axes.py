@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cds_uncertainty.reports.charts.drawing import Label, Marks, Path, Points, Shape, Window, segment, shortened
+from cds_uncertainty.reports.charts.drawing import ClipArea, Label, Marks, Path, Points, Shape, segment, shortened
 
 Ticks = Sequence[tuple[float, str]]
 _FAR = 1e5  # a point outside its window keeps its direction, and stays a short number
@@ -71,8 +71,8 @@ class Axes:
     def down(self, y: ArrayLike) -> list[float]:
         return _places(self.bottom - (self.bottom - self.top) * self.y.fraction(y))
 
-    def window(self, shapes: Sequence[Path | Marks]) -> Window:
-        return Window(self.left, self.top, self.right - self.left, self.bottom - self.top, shapes)
+    def window(self, shapes: Sequence[Path | Marks]) -> ClipArea:
+        return ClipArea(self.left, self.top, self.right - self.left, self.bottom - self.top, shapes)
 
     def x_axis(self, title: str = "", ticks: Ticks | None = None) -> list[Shape]:
         width = self.right - self.left

@@ -14,13 +14,13 @@ from cds_uncertainty.reports.charts.drawing import (
     shortened,
     text_width,
 )
-from cds_uncertainty.reports.layout import Share
+from cds_uncertainty.reports.layout import VarianceShare
 
 MOST_BRANCHES, MOST_TWIGS = 8, 4
 _LINE, _LEAN = 19, 0.22
 
 
-def fishbone(effect: str, branches: Sequence[Share]) -> Drawing:
+def fishbone(effect: str, branches: Sequence[VarianceShare]) -> Drawing:
     """The largest branches stand nearest the effect, and a branch is heavy from a fifth of the variance."""
     sides = branches[0::2], branches[1::2]
     above, below = (_LINE * max((len(b.parts) + 2.2 for b in side), default=1.2) for side in sides)

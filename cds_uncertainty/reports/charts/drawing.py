@@ -58,7 +58,7 @@ class Label(NamedTuple):
     strong: bool = False
 
 
-class Window(NamedTuple):
+class ClipArea(NamedTuple):
     """Shapes that are cut off at a rectangle."""
 
     x: float
@@ -68,7 +68,7 @@ class Window(NamedTuple):
     shapes: Sequence[Path | Marks]
 
 
-Shape = Path | Marks | Label | Window
+Shape = Path | Marks | Label | ClipArea
 
 
 class Drawing(NamedTuple):

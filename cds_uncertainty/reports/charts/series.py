@@ -13,7 +13,7 @@ _HOUR, _DAY = 3600, 86400
 _TIME_STEPS = (_HOUR, 3 * _HOUR, 6 * _HOUR, 12 * _HOUR, *(days * _DAY for days in (1, 2, 7, 14, 30, 91, 182, 365)))
 
 
-class Reading(NamedTuple):
+class TrendPoint(NamedTuple):
     time: float  # seconds since 1970, on the laboratory's clock
     value: float
     U: float = 0.0
@@ -37,7 +37,7 @@ def study_chart(plot: Plot) -> Drawing:
     return Drawing(HALF, top + 218, shapes)
 
 
-def trend_chart(readings: Sequence[Reading], title: str, times: Scale, target: float | None = None) -> Drawing:
+def trend_chart(readings: Sequence[TrendPoint], title: str, times: Scale, target: float | None = None) -> Drawing:
     ends = [r.value + sign * r.U for r in readings for sign in (-1, 1)] + ([] if target is None else [target])
     axes = Axes(58, 22, HALF - 36, 160, times, spanning(ends, 0.1))
     when, values, expanded = zip(*readings, strict=True)

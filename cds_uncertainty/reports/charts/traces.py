@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cds_uncertainty.integration import Chromatogram, Peak
-from cds_uncertainty.integration.record import Floats
+from cds_uncertainty.integration.signal.prepared import Floats
 from cds_uncertainty.reports.charts.axes import Axes, spanning
 from cds_uncertainty.reports.charts.drawing import (
     FULL,

@@ -10,16 +10,16 @@ from cds_uncertainty.reports.charts.causes import MOST_BRANCHES, MOST_TWIGS, fis
 from cds_uncertainty.reports.charts.results import histogram_chart
 from cds_uncertainty.reports.layout import (
     Block,
-    Cell,
+    Collapsible,
     Equations,
     Facts,
-    Figure,
-    Fold,
+    Illustration,
     Paragraph,
+    ReportCell,
+    ReportTable,
     Row,
-    Share,
     Shares,
-    Table,
+    VarianceShare,
 )
 from cds_uncertainty.reports.wording import degrees, figure, percent
 
@@ -46,23 +46,25 @@ def ranked_lines(budget: Budget) -> list[BudgetLine]:
 
 def contributions(lines: Sequence[BudgetLine]) -> Shares:
     """By source, each opening into its inputs. Inputs that name no source stand alone."""
-    sources: dict[str, list[Share]] = {}
+    sources: dict[str, list[VarianceShare]] = {}
     bars = []
     for line in lines:
         if line.source:
-            sources.setdefault(line.source, []).append(Share(line.description or line.name, line.share))
+            sources.setdefault(line.source, []).append(VarianceShare(line.description or line.name, line.share))
         else:
-            bars.append(Share(wording.joined([line.name, line.description], ": "), line.share))
+            bars.append(VarianceShare(wording.joined([line.name, line.description], ": "), line.share))
     for source, parts in sources.items():
-        bars.append(Share(wording.source_name(source), sum(part.share for part in parts), _largest(parts, MOST_PARTS)))
+        bars.append(
+            VarianceShare(wording.source_name(source), sum(part.share for part in parts), _largest(parts, MOST_PARTS))
+        )
     return Shares("Shares of the variance", _largest(sorted(bars, key=lambda bar: -abs(bar.share)), 2 * MOST_PARTS))
 
 
-def _largest(shares: Sequence[Share], most: int) -> Sequence[Share]:
+def _largest(shares: Sequence[VarianceShare], most: int) -> Sequence[VarianceShare]:
     if len(shares) <= most:
         return shares
     rest = shares[most - 1 :]
-    return [*shares[: most - 1], Share(f"{len(rest)} smaller", sum(share.share for share in rest))]
+    return [*shares[: most - 1], VarianceShare(f"{len(rest)} smaller", sum(share.share for share in rest))]
 
 
 def details(
@@ -75,26 +77,28 @@ def details(
     pairs = budget.correlations
 
     def table() -> Iterator[Block]:
-        yield Table("", _HEADINGS, "<>=>=>>>>><", [_row(line, steps) for line in lines])
+        yield ReportTable("", _HEADINGS, "<>=>=>>>>><", [_row(line, steps) for line in lines])
         unit = f", in {budget.unit}" if budget.unit else ""
         stepped = " Kragten is the result's change when that input is raised by its u." if steps else ""
         yield Paragraph(f"A contribution is sensitivity × u{unit}. A share is its part of the variance u².{stepped}")
         rows = [(_named(n.name, n.description), figure(n.value, 9), n.unit, n.origin) for n in exact]
-        yield Table("Taken as exact", ("Quantity", "Value", "Unit", "Origin"), "<>=<", rows)
+        yield ReportTable("Taken as exact", ("Quantity", "Value", "Unit", "Origin"), "<>=<", rows)
 
     def correlations() -> Iterator[Block]:
-        yield Table("", ("Input", "With", "r"), "==>", [(a, b, figure(r, 3)) for a, b, r in pairs])
+        yield ReportTable("", ("Input", "With", "r"), "==>", [(a, b, figure(r, 3)) for a, b, r in pairs])
         yield Paragraph(
             f"{'No other' if pairs else 'No'} inputs are correlated. A cause that several quantities share is one "
             "input, so the equations carry what it correlates and what it cancels."
         )
 
-    yield Fold("Budget", table, asides=[wording.counted(len(lines), "input")], opened=opened)
-    yield Fold("Correlations", correlations, asides=[wording.counted(len(pairs), "pair") if pairs else "none"])
+    yield Collapsible("Budget", table, asides=[wording.counted(len(lines), "input")], opened=opened)
+    yield Collapsible("Correlations", correlations, asides=[wording.counted(len(pairs), "pair") if pairs else "none"])
     if definitions:
-        yield Fold("Model", lambda: [Equations(definitions)], asides=[wording.counted(len(definitions), "equation")])
+        yield Collapsible(
+            "Model", lambda: [Equations(definitions)], asides=[wording.counted(len(definitions), "equation")]
+        )
     if lines:
-        yield Fold("Causes and effect", lambda: [Figure("", fishbone(effect, _branches(budget, lines)))])
+        yield Collapsible("Causes and effect", lambda: [Illustration("", fishbone(effect, _branches(budget, lines)))])
 
 
 def _row(line: BudgetLine, steps: Kragten | None) -> Row:
@@ -104,8 +108,8 @@ def _row(line: BudgetLine, steps: Kragten | None) -> Row:
     return (_named(line.name, line.description), *stated, *effects, line.origin)
 
 
-def _named(name: str, description: str) -> str | Cell:
-    return Cell(description, name) if description else name
+def _named(name: str, description: str) -> str | ReportCell:
+    return ReportCell(description, name) if description else name
 
 
 @lru_cache(maxsize=8192)  # a calibration's inputs stand in the budget of every sample
@@ -113,7 +117,7 @@ def _stated(value: float, unit: str, u: float, distribution: str, dof: float) ->
     return wording.value_beside(value, u), unit, figure(u, 3), distribution, degrees(dof)
 
 
-def _branches(budget: Budget, lines: Sequence[BudgetLine]) -> Sequence[Share]:
+def _branches(budget: Budget, lines: Sequence[BudgetLine]) -> Sequence[VarianceShare]:
     """The sources with their inputs; in a model without sources, the quantities of the result's own equation."""
     if any(line.source for line in lines):
         alike: dict[tuple[str, str], BudgetLine] = {}  # as the fillings of several flasks of one size are
@@ -125,19 +129,19 @@ def _branches(budget: Budget, lines: Sequence[BudgetLine]) -> Sequence[Share]:
     else:
         branches = _named_arguments(budget)
         homes = {node.name: name for name, nodes in reversed(branches.items()) for node in nodes}
-        twigs: dict[str, list[Share]] = {}
+        twigs: dict[str, list[VarianceShare]] = {}
         for line in lines:
-            twigs.setdefault(homes.get(line.name, line.name), []).append(Share(line.name, line.share))
+            twigs.setdefault(homes.get(line.name, line.name), []).append(VarianceShare(line.name, line.share))
         bars = [
-            Share(name, sum(part.share for part in parts), [part for part in parts if part.label != name])
+            VarianceShare(name, sum(part.share for part in parts), [part for part in parts if part.label != name])
             for name, parts in twigs.items()
         ]
     largest = _largest(sorted(bars, key=lambda bar: -abs(bar.share)), MOST_BRANCHES)
-    return [Share(bar.label, bar.share, _twigs(bar.parts)) for bar in largest]
+    return [VarianceShare(bar.label, bar.share, _twigs(bar.parts)) for bar in largest]
 
 
-def _twigs(parts: Sequence[Share]) -> Sequence[Share]:
-    return parts if len(parts) <= MOST_TWIGS else [*parts[: MOST_TWIGS - 1], Share("and smaller ones", 0)]
+def _twigs(parts: Sequence[VarianceShare]) -> Sequence[VarianceShare]:
+    return parts if len(parts) <= MOST_TWIGS else [*parts[: MOST_TWIGS - 1], VarianceShare("and smaller ones", 0)]
 
 
 def _named_arguments(budget: Budget) -> dict[str, list[Input]]:
@@ -152,7 +156,7 @@ def _named_arguments(budget: Budget) -> dict[str, list[Input]]:
     return found
 
 
-def monte_carlo_figure(simulation: MonteCarlo, budget: Budget) -> Figure:
+def monte_carlo_figure(simulation: MonteCarlo, budget: Budget) -> Illustration:
     scale = budget.u or simulation.high - simulation.low
     low, high, linear_low, linear_high = (
         rounded(end, scale, 3)[0] for end in (simulation.low, simulation.high, *simulation.linear)
@@ -164,4 +168,4 @@ def monte_carlo_figure(simulation: MonteCarlo, budget: Budget) -> Figure:
         f"{100 * simulation.coverage:g} % is {low} to {high}, and the budget's {linear_low} to {linear_high}. {u}. "
         f"Within the tolerance {simulation.tolerance:g}, this {verdict} the budget (JCGM 101, section 8)."
     )
-    return Figure("Monte Carlo", histogram_chart(simulation, budget.unit), caption)
+    return Illustration("Monte Carlo", histogram_chart(simulation, budget.unit), caption)

@@ -6,13 +6,23 @@ from functools import partial
 from typing import Any
 
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.analytes.worksheet import Addition, Solution
+from cds_uncertainty.evaluation.results import RunResults
 from cds_uncertainty.fragments.evidence import CalibrationCurve
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.calibration import calibration_charts
-from cds_uncertainty.reports.layout import Abreast, Block, Cell, Facts, Figure, Fold, Row, Table, verdict_cell
+from cds_uncertainty.reports.layout import (
+    Abreast,
+    Block,
+    Collapsible,
+    Facts,
+    Illustration,
+    ReportCell,
+    ReportTable,
+    Row,
+    verdict_cell,
+)
 from cds_uncertainty.reports.wording import figure, joined, words
-from cds_uncertainty.results import RunResults
+from cds_uncertainty.worksheet.solutions import Addition, Solution
 
 OPEN_UP_TO = 4  # calibrations
 MOST_CONTENTS = 6  # analytes listed in a solution's row
@@ -21,10 +31,13 @@ _COEFFICIENTS = ("Intercept", "Slope", "Curvature")
 
 def calibrations(run: RunResults) -> list[Block]:
     return [
-        Fold(
+        Collapsible(
             joined([curve.analyte, curve.label], ": "),
             partial(_calibration, run, curve),
-            [Cell(words(curve.kind)), *([Cell("standards disagree", tone="warn")] if curve.disagree else [])],
+            [
+                ReportCell(words(curve.kind)),
+                *([ReportCell("standards disagree", tone="warn")] if curve.disagree else []),
+            ],
             f"c{number}",
             opened=len(run.calibrations) <= OPEN_UP_TO,
         )
@@ -46,7 +59,9 @@ def _calibration(run: RunResults, curve: CalibrationCurve) -> Iterator[Block]:
     ])  # fmt: skip
     read = [] if curve.label else [r.injected for r in run if r.analyte == curve.analyte and r.injected is not None]
     fit, residuals = calibration_charts(curve, list(dict.fromkeys(read)))
-    yield Abreast([Figure("Fit", fit), *([Figure("Residuals", residuals)] if len(curve.points) > 1 else [])])
+    yield Abreast(
+        [Illustration("Fit", fit), *([Illustration("Residuals", residuals)] if len(curve.points) > 1 else [])]
+    )
     rows = [
         (
             p.solution, figure(p.x, 6), figure(p.y, 6), ", ".join(figure(y, 6) for y in p.replicates),
@@ -54,7 +69,9 @@ def _calibration(run: RunResults, curve: CalibrationCurve) -> Iterator[Block]:
         )
         for p in curve.points
     ]  # fmt: skip
-    yield Table("", ("Standard", curve.x_label, f"Mean {curve.y_label}", "Each injection", "Residual"), "<>><>", rows)
+    yield ReportTable(
+        "", ("Standard", curve.x_label, f"Mean {curve.y_label}", "Each injection", "Residual"), "<>><>", rows
+    )
 
 
 def suitability(run: RunResults) -> list[Block]:
@@ -74,8 +91,12 @@ def suitability(run: RunResults) -> list[Block]:
         for row in run.fitness
     ]  # fmt: skip
     tables = [
-        Table("System suitability", ("Analyte", "Figure", "Worst", "Limit", "Verdict", "Where"), "<<>==<", tests, [0]),
-        Table("Fitness for purpose", ("Analyte", "Of", "Criterion", "Figure", "Limit", "Verdict"), "<<<>>=", fitness),
+        ReportTable(
+            "System suitability", ("Analyte", "Figure", "Worst", "Limit", "Verdict", "Where"), "<<>==<", tests, [0]
+        ),
+        ReportTable(
+            "Fitness for purpose", ("Analyte", "Of", "Criterion", "Figure", "Limit", "Verdict"), "<<<>>=", fitness
+        ),
     ]
     return [table for table in tables if table.rows]
 
@@ -83,7 +104,9 @@ def suitability(run: RunResults) -> list[Block]:
 def solutions(run: RunResults) -> list[Block]:
     rows = [_solution(solution, run.contents.get(name, {})) for name, solution in run.worksheet.solutions.items()]
     return [
-        Table("", ("Solution", "Role", "Made of", "Made up to", "Content as prepared", "Notes"), "<=<<<<", rows, [1])
+        ReportTable(
+            "", ("Solution", "Role", "Made of", "Made up to", "Content as prepared", "Notes"), "<=<<<<", rows, [1]
+        )
     ]
 
 
@@ -95,7 +118,7 @@ def _solution(solution: Solution, contents: Mapping[str, str]) -> Row:
         solution.role or "",
         joined(map(_addition, solution.additions), "; "),
         str(solution.flask or ""),
-        Cell("; ".join(held[:MOST_CONTENTS]), more) if held else "",
+        ReportCell("; ".join(held[:MOST_CONTENTS]), more) if held else "",
         joined([solution.problem, *solution.notes], "; "),
     )
 
@@ -131,12 +154,12 @@ def provenance(run: RunResults) -> list[Block]:
     settings = list(_flattened(record.method, ""))
     return [
         Facts([("Evaluated", record.evaluated), *record.versions.items()]),
-        Fold(
+        Collapsible(
             "Input files",
-            lambda: [Table("", ("Role", "File", "SHA-256"), "=<=", files)],
+            lambda: [ReportTable("", ("Role", "File", "SHA-256"), "=<=", files)],
             [wording.counted(len(files), "checksum")],
         ),
-        Fold("The method as used", lambda: [Table("", ("Key", "Value"), "<<", settings)]),
+        Collapsible("The method as used", lambda: [ReportTable("", ("Key", "Value"), "<<", settings)]),
     ]
 
 

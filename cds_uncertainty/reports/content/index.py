@@ -9,8 +9,19 @@ from urllib.parse import quote
 
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports import wording
-from cds_uncertainty.reports.charts.series import Reading, time_scale, trend_chart
-from cds_uncertainty.reports.layout import Abreast, Block, Cell, Figure, Fold, Paragraph, Report, Row, Section, Table
+from cds_uncertainty.reports.charts.series import TrendPoint, time_scale, trend_chart
+from cds_uncertainty.reports.layout import (
+    Abreast,
+    Block,
+    Collapsible,
+    Illustration,
+    Paragraph,
+    Report,
+    ReportCell,
+    ReportTable,
+    Row,
+    Section,
+)
 from cds_uncertainty.reports.summaries import RunSummary
 
 MOST_LISTED = 5000  # of the earlier runs that need no attention; batch.json lists all
@@ -20,9 +31,9 @@ _WELCOME = ("pass", "agrees")
 
 
 class _Trend(NamedTuple):
-    results: list[Reading]
-    expanded: list[Reading]
-    checks: list[Reading]  # in % of the known content
+    results: list[TrendPoint]
+    expanded: list[TrendPoint]
+    checks: list[TrendPoint]  # in % of the known content
 
 
 def index_report(runs: Iterable[RunSummary], title: str) -> Report:
@@ -39,8 +50,8 @@ def index_report(runs: Iterable[RunSummary], title: str) -> Report:
     earlier = _table(rows[False], MOST_LISTED)
     left_out = len(rows[False]) - len(earlier.rows)
     folds: list[Block] = [
-        Fold(
-            f"{method}: {analyte}", partial(_charts, trend, unit), [Cell(unit)], f"t{number}",
+        Collapsible(
+            f"{method}: {analyte}", partial(_charts, trend, unit), [ReportCell(unit)], f"t{number}",
             opened=len(trends) <= OPEN_UP_TO,
         )
         for number, ((method, analyte, unit), trend) in enumerate(sorted(trends.items()), 1)
@@ -54,7 +65,7 @@ def index_report(runs: Iterable[RunSummary], title: str) -> Report:
         ),
     ]
     facts = [("Runs", str(states.total())), *((state.capitalize(), str(n)) for state, n in sorted(states.items()))]
-    banners = [Cell("Some of these runs are simulated.")] if simulated else []
+    banners = [ReportCell("Some of these runs are simulated.")] if simulated else []
     return Report("Batch index", title, facts, sections, f"Batch index of {title}", banners)
 
 
@@ -69,9 +80,9 @@ def _rank(run: RunSummary) -> int:
     return concerns.index(True)
 
 
-def _table(rows: Sequence[tuple[int, str, Row]], most: int | None = None) -> Table:
+def _table(rows: Sequence[tuple[int, str, Row]], most: int | None = None) -> ReportTable:
     ordered = sorted(sorted(rows, key=lambda row: row[1], reverse=True), key=lambda row: row[0])
-    return Table("", _HEADINGS, "<==<><<<", [row for _, _, row in ordered[:most]], filters=(1, 3))
+    return ReportTable("", _HEADINGS, "<==<><<<", [row for _, _, row in ordered[:most]], filters=(1, 3))
 
 
 def _row(run: RunSummary) -> Row:
@@ -81,13 +92,13 @@ def _row(run: RunSummary) -> Row:
     bad = "fail" in verdicts or "disagrees" in verdicts
     codes = dict.fromkeys([*run.warnings, *(c for r in run.results if r.status != "failed" for c in r.warnings)])
     return (
-        Cell(run.name, link=quote(run.link, errors="surrogateescape") if run.link else ""),
-        Cell(run.status, tone="bad" if run.status == "failed" else "" if run.status == "final" else "warn"),
+        ReportCell(run.name, link=quote(run.link, errors="surrogateescape") if run.link else ""),
+        ReportCell(run.status, tone="bad" if run.status == "failed" else "" if run.status == "final" else "warn"),
         wording.moment(run.time),
         run.method,
         str(len(run.results) or ""),
-        Cell(counts, good, "bad" if bad else "warn") if counts else Cell(good, tone="good") if good else "",
-        Cell(str(len(codes)), listed(codes, 3), "warn") if codes else "",
+        ReportCell(counts, good, "bad" if bad else "warn") if counts else ReportCell(good, tone="good") if good else "",
+        ReportCell(str(len(codes)), listed(codes, 3), "warn") if codes else "",
         run.reason,
     )
 
@@ -104,10 +115,10 @@ def _follow(run: RunSummary, trends: dict[tuple[str, str, str], _Trend]) -> None
             continue
         trend = trends[run.method, r.analyte, r.unit]
         if r.role == "sample":
-            trend.results.append(Reading(when, r.value, r.U))
-            trend.expanded.append(Reading(when, r.U))
+            trend.results.append(TrendPoint(when, r.value, r.U))
+            trend.expanded.append(TrendPoint(when, r.U))
         elif r.known:
-            trend.checks.append(Reading(when, 100 * r.value / r.known, 100 * r.U / r.known))
+            trend.checks.append(TrendPoint(when, 100 * r.value / r.known, 100 * r.U / r.known))
 
 
 def _charts(trend: _Trend, unit: str) -> Iterator[Block]:
@@ -119,4 +130,4 @@ def _charts(trend: _Trend, unit: str) -> Iterator[Block]:
         ("Expanded uncertainty U", trend.expanded, unit, None),
         ("Checks ± U", trend.checks, "% of the known content", 100.0),
     )
-    yield Abreast([Figure(title, trend_chart(of, label, times, aim)) for title, of, label, aim in charts if of])
+    yield Abreast([Illustration(title, trend_chart(of, label, times, aim)) for title, of, label, aim in charts if of])

@@ -3,13 +3,22 @@
 from collections.abc import Iterator
 from functools import partial
 
+from cds_uncertainty.evaluation.results import InjectionRecord, RunResults
 from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.drawing import FULL, HALF
 from cds_uncertainty.reports.charts.traces import baseline_key, chromatogram_chart, peak_chart, window_chart
-from cds_uncertainty.reports.layout import Abreast, Block, Cell, Figure, Fold, Paragraph, Row, Table
+from cds_uncertainty.reports.layout import (
+    Abreast,
+    Block,
+    Collapsible,
+    Illustration,
+    Paragraph,
+    ReportCell,
+    ReportTable,
+    Row,
+)
 from cds_uncertainty.reports.wording import figure
-from cds_uncertainty.results import InjectionRecord, RunResults
 
 PACKED_FROM = 150  # peaks in the run
 _HEADINGS = ("Analyte", "Time (min)", "Area", "Minimum", "Maximum", "Skim", "Bracket", "S/N", "Remarks")
@@ -20,22 +29,22 @@ def injections(run: RunResults) -> list[Block]:
         return []
     packed = sum(len(injection.findings) for injection in run.injections) >= PACKED_FROM
     folds = [
-        Fold(injection.file, partial(_injection, injection), _asides(injection), f"i{number}", packed=packed)
+        Collapsible(injection.file, partial(_injection, injection), _asides(injection), f"i{number}", packed=packed)
         for number, injection in enumerate(run.injections, 1)
     ]
     note = "In the order of acquisition. Areas are in signal × s. The bracket is half the span from minimum to maximum."
     return [Paragraph(note), *folds]
 
 
-def overrides(run: RunResults) -> Table | None:
+def overrides(run: RunResults) -> ReportTable | None:
     rows = [
-        (Cell(injection.file, link=f"#i{number}"), f.analyte, _area(f.automatic), _used(f), f.override.reason)
+        (ReportCell(injection.file, link=f"#i{number}"), f.analyte, _area(f.automatic), _used(f), f.override.reason)
         for number, injection in enumerate(run.injections, 1)
         for f in injection.findings.values()
         if f.override
     ]
     headings = ("Injection", "Analyte", "Automatic area", "Area used", "Reason")
-    return Table("Overridden by the analyst", headings, "<<>><", rows) if rows else None
+    return ReportTable("Overridden by the analyst", headings, "<<>><", rows) if rows else None
 
 
 def _area(peak: Peak | None) -> str:
@@ -46,39 +55,39 @@ def _used(finding: Finding) -> str:
     return "excluded" if finding.excluded else "no area" if finding.error else _area(finding.peak)
 
 
-def _asides(injection: InjectionRecord) -> list[Cell]:
+def _asides(injection: InjectionRecord) -> list[ReportCell]:
     findings = injection.findings.values()
-    asides = [Cell(injection.solution), Cell(wording.moment(injection.survey.acquired))]
+    asides = [ReportCell(injection.solution), ReportCell(wording.moment(injection.survey.acquired))]
     if any(finding.override for finding in findings):
-        asides.insert(0, Cell("override", tone="warn"))
+        asides.insert(0, ReportCell("override", tone="warn"))
     if any(finding.notices or finding.error for finding in findings):
-        asides.insert(0, Cell("look", tone="warn"))
+        asides.insert(0, ReportCell("look", tone="warn"))
     return asides
 
 
 def _injection(injection: InjectionRecord) -> Iterator[Block]:
     survey, findings = injection.survey, list(injection.findings.values())
-    yield Table("", _HEADINGS, "<>>>>>>><", [_row(finding) for finding in findings])
+    yield ReportTable("", _HEADINGS, "<>>>>>>><", [_row(finding) for finding in findings])
     yield from map(Paragraph, survey.assumptions)
     figures: list[Block] = []
     for chromatogram in survey.chromatograms:
         own = [finding for finding in findings if finding.channel == chromatogram.channel and not finding.error]
         peaks = {finding.analyte: peak for finding in own if (peak := finding.peak or finding.automatic)}
         wide = len(own) > 1
-        whole = Figure(chromatogram.channel, chromatogram_chart(chromatogram, peaks, FULL if wide else HALF))
+        whole = Illustration(chromatogram.channel, chromatogram_chart(chromatogram, peaks, FULL if wide else HALF))
         if wide:
             yield from [Abreast(figures)] if figures else []
             yield whole
         figures = [] if wide else [*figures, whole]
         for finding in own:
             if peak := peaks.get(finding.analyte):
-                figures.append(Figure(finding.analyte, peak_chart(chromatogram, peak), _override(finding)))
+                figures.append(Illustration(finding.analyte, peak_chart(chromatogram, peak), _override(finding)))
             elif finding.expected_s is not None:
                 chart = window_chart(chromatogram, finding.expected_s)
-                figures.append(Figure(f"{finding.analyte}: {_used(finding)}", chart, _override(finding)))
+                figures.append(Illustration(f"{finding.analyte}: {_used(finding)}", chart, _override(finding)))
     yield Abreast(figures)
     if any(finding.peak for finding in findings):
-        yield Figure("", baseline_key())
+        yield Illustration("", baseline_key())
 
 
 def _override(finding: Finding) -> str:

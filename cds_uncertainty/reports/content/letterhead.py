@@ -5,7 +5,7 @@ from pathlib import Path
 from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.reports.layout import Logo
-from cds_uncertainty.text_files import read_bytes
+from cds_uncertainty.tables.text_files import read_bytes
 
 LARGEST_BYTES = 1_000_000
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "image/png", b"\xff\xd8\xff": "image/jpeg"}

@@ -13,13 +13,13 @@ from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
     Callout,
-    Cell,
+    Collapsible,
     Facts,
-    Fold,
     Paragraph,
     Report,
+    ReportCell,
+    ReportTable,
     Section,
-    Table,
     verdict_cell,
 )
 from cds_uncertainty.reports.wording import degrees, figure
@@ -32,11 +32,11 @@ def model_report(evaluation: ModelEvaluation, evaluated: str, sha256: str) -> Re
     file = PurePath(evaluation.source).name
     title, packed = evaluation.title or file, len(evaluation.intermediates) >= PACKED_FROM
     results: list[Block] = [
-        Fold(r.name, partial(_budget, r.budget, r), [_stated(r.budget)], f"r{number}", opened=number == 1)
+        Collapsible(r.name, partial(_budget, r.budget, r), [_stated(r.budget)], f"r{number}", opened=number == 1)
         for number, r in enumerate(evaluation.results, 1)
     ]
     intermediates: list[Block] = [
-        Fold(budget.name, partial(_budget, budget), [_stated(budget)], f"q{number}", packed=packed)
+        Collapsible(budget.name, partial(_budget, budget), [_stated(budget)], f"q{number}", packed=packed)
         for number, budget in enumerate(evaluation.intermediates, 1)
     ]
     sections = [
@@ -46,32 +46,34 @@ def model_report(evaluation: ModelEvaluation, evaluated: str, sha256: str) -> Re
         Section("Intermediate quantities", intermediates),
         Section("Provenance", [Facts([("File", file), ("SHA-256", sha256), ("cds-uncertainty", __version__)])]),
     ]
-    banners = [Cell(f"What if {', '.join(evaluation.changes)}", tone="warn")] if evaluation.changes else []
+    banners = [ReportCell(f"What if {', '.join(evaluation.changes)}", tone="warn")] if evaluation.changes else []
     facts = [("Model", file), ("Evaluated", wording.moment(evaluated))]
     identity = f"{title} · evaluated {wording.moment(evaluated)}"
     return Report("Uncertainty budget", title, facts, sections, identity, banners)
 
 
-def _stated(budget: Budget) -> Cell:
-    return Cell(wording.interval(budget, _STYLE), strong=True)
+def _stated(budget: Budget) -> ReportCell:
+    return ReportCell(wording.interval(budget, _STYLE), strong=True)
 
 
 def _summary(evaluation: ModelEvaluation) -> Iterator[Block]:
     rows = [
         (
-            Cell(r.name, link=f"#r{number}"), _stated(r.budget), f"{r.budget.k:.2f}", figure(r.budget.u),
+            ReportCell(r.name, link=f"#r{number}"), _stated(r.budget), f"{r.budget.k:.2f}", figure(r.budget.u),
             figure(r.kragten.u), degrees(r.budget.dof), wording.interval(r.before, _STYLE) if r.before else "",
         )
         for number, r in enumerate(evaluation.results, 1)
     ]  # fmt: skip
-    yield Table("", ("Quantity", "Result ± U", "k", "u", "Kragten's u", "ν", "Before the change"), "<=>>>>=", rows)
+    yield ReportTable(
+        "", ("Quantity", "Result ± U", "k", "u", "Kragten's u", "ν", "Before the change"), "<=>>>>=", rows
+    )
     coverage = evaluation.results[0].budget.coverage
     yield Paragraph(f"U = k × u is the expanded uncertainty, for a coverage probability of {100 * coverage:g} %.")
     notices = [*evaluation.notices, *(notice for result in evaluation.results for notice in result.notices)]
     if notices:
-        yield Callout("Warnings", "warn", [(notice.code, Cell(notice.message)) for notice in notices])
+        yield Callout("Warnings", "warn", [(notice.code, ReportCell(notice.message)) for notice in notices])
     pairs = [(a, b, f"{r:.3f}") for a, b, r in evaluation.correlations]
-    yield Table("Correlations between results", ("Result", "With", "r"), "==>", pairs)
+    yield ReportTable("Correlations between results", ("Result", "With", "r"), "==>", pairs)
 
 
 def _budget(budget: Budget, result: ModelResult | None = None) -> Iterator[Block]:
@@ -83,7 +85,7 @@ def _budget(budget: Budget, result: ModelResult | None = None) -> Iterator[Block
     yield from parts.details(budget, lines, budget.name, result.kragten if result else None, opened=True)
 
 
-def _stored(evaluation: ModelEvaluation) -> Table:
+def _stored(evaluation: ModelEvaluation) -> ReportTable:
     budgets = [*(result.budget for result in evaluation.results), *evaluation.intermediates]
     rows = [
         (
@@ -94,4 +96,4 @@ def _stored(evaluation: ModelEvaluation) -> Table:
         if (theirs := evaluation.stored.get(ours.name))
     ]  # fmt: skip
     headings = ("Quantity", "Unit", "Value", "Stored", "u", "Stored", "")
-    return Table("Beside those that GUM Workbench stored in the file", headings, "==>>>>=", rows)
+    return ReportTable("Beside those that GUM Workbench stored in the file", headings, "==>>>>=", rows)

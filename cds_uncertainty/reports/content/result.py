@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum import Budget
-from cds_uncertainty.improvements import ranked_improvements
+from cds_uncertainty.improvement.ranking import ranked_improvements
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.results import known_chart, limits_chart
 from cds_uncertainty.reports.content import budget as parts
-from cds_uncertainty.reports.layout import Abreast, Block, Callout, Cell, Figure, Paragraph, Table
+from cds_uncertainty.reports.layout import Abreast, Block, Callout, Illustration, Paragraph, ReportCell, ReportTable
 from cds_uncertainty.reports.wording import figure
-from cds_uncertainty.results import Result, RunResults
 
 
 def result_blocks(run: RunResults, result: Result) -> Iterator[Block]:
@@ -22,10 +22,10 @@ def result_blocks(run: RunResults, result: Result) -> Iterator[Block]:
     elif result.conformity:
         yield Paragraph(result.conformity.statement)
     if result.warnings:
-        items = [(notice.code, Cell(notice.message)) for notice in result.warnings]
+        items = [(notice.code, ReportCell(notice.message)) for notice in result.warnings]
         yield Callout("No result", "bad", items) if result.status == "failed" else Callout("Warnings", "warn", items)
     if result.not_evaluated:
-        items = [(wording.words(omission.source), Cell(omission.message)) for omission in result.not_evaluated]
+        items = [(wording.words(omission.source), ReportCell(omission.message)) for omission in result.not_evaluated]
         yield Callout("Not evaluated, and so not in U", "", items)
     if budget:
         lines = parts.ranked_lines(budget)
@@ -40,13 +40,13 @@ def _charts(result: Result, budget: Budget) -> Iterator[Block]:
         conformity = result.conformity
         accepted = (conformity.acceptance_low, conformity.acceptance_high) if conformity else (None, None)
         chart = limits_chart(budget, wording.specified(result), accepted)
-        yield Figure("Against the specification", chart, conformity.statement if conformity else "")
+        yield Illustration("Against the specification", chart, conformity.statement if conformity else "")
     if known := result.known:
         caption = (
             f"The {wording.known_content(result)} has u = {figure(known.u, 2)}. It is judged by the uncertainty of "
             "the difference, in which what the check shares with the standards cancels."
         )
-        yield Figure("Against the known content", known_chart(budget, known.value, known.u), caption)
+        yield Illustration("Against the known content", known_chart(budget, known.value, known.u), caption)
     if result.monte_carlo:
         yield parts.monte_carlo_figure(result.monte_carlo, budget)
 
@@ -55,14 +55,14 @@ def _tables(run: RunResults, result: Result, budget: Budget) -> Iterator[Block]:
     style, in_unit = run.method.laboratory, f" ({result.unit})" if result.unit else ""
     prepared = zip(result.solutions, result.preparations, strict=False)  # none, or one for each solution
     rows = [(name, wording.interval(own, style), f"{own.k:.2f}") for name, own in prepared]
-    yield Table("Each preparation", ("Solution", "Result ± U", "k"), "<=>", rows)
+    yield ReportTable("Each preparation", ("Solution", "Result ± U", "k"), "<=>", rows)
     if top := result.top_down:
-        verdict = Cell("larger than the budget allows", tone="warn") if top.exceeds_budget else "fits the budget"
+        verdict = ReportCell("larger than the budget allows", tone="warn") if top.exceeds_budget else "fits the budget"
         row = (*(figure(u, 3) for u in (top.u_reproducibility, top.u_bias, top.u, top.u_budget)), verdict, top.origin)
         headings = ("u(Rw)", "u(bias)", "Top-down u", "The budget's u", "", "Origin")
-        yield Table(f"The estimate from quality control{in_unit}", headings, ">>>><<", [row])
+        yield ReportTable(f"The estimate from quality control{in_unit}", headings, ">>>><<", [row])
     improvements = [
-        (Cell(better.change, better.assumes), figure(better.U, 3), f"−{100 * (1 - better.U / budget.U):.0f} %")
+        (ReportCell(better.change, better.assumes), figure(better.U, 3), f"−{100 * (1 - better.U / budget.U):.0f} %")
         for better in ranked_improvements(budget)
     ]
-    yield Table("What would lower U", ("One change", f"U{in_unit}", "Gain"), "<>>", improvements)
+    yield ReportTable("What would lower U", ("One change", f"U{in_unit}", "Gain"), "<>>", improvements)

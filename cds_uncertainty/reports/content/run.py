@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum import rounded
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports import wording
@@ -12,19 +13,18 @@ from cds_uncertainty.reports.content.result import result_blocks
 from cds_uncertainty.reports.layout import (
     Block,
     Callout,
-    Cell,
+    Collapsible,
     Facts,
-    Fold,
     Paragraph,
     Report,
+    ReportCell,
+    ReportTable,
     Row,
     Section,
-    Table,
     Tone,
     verdict_cell,
 )
 from cds_uncertainty.reports.remarks import Remark, omissions_of, warnings_of
-from cds_uncertainty.results import Result, RunResults
 
 PACKED_FROM = 25  # results
 REMARKS_SHOWN = 8
@@ -34,9 +34,9 @@ def run_report(run: RunResults) -> Report:
     times = [injection.survey.acquired for injection in run.injections if injection.survey.acquired]
     evaluated = wording.moment(run.provenance.evaluated)
     logo, problem = logo_of(run.method.laboratory, run.method_folder)
-    banners = [Cell(wording.SIMULATED)] if wording.is_simulated(run) else []
+    banners = [ReportCell(wording.SIMULATED)] if wording.is_simulated(run) else []
     if any(result.status == "provisional" for result in run):
-        banners.append(Cell("Provisional: injections may still come, so results can change.", tone="warn"))
+        banners.append(ReportCell("Provisional: injections may still come, so results can change.", tone="warn"))
     facts = [
         ("Method", run.method.name),
         ("Acquired", wording.moment(min(times)) if times else ""),
@@ -60,7 +60,9 @@ def run_report(run: RunResults) -> Report:
 
 def _summary(run: RunResults) -> Iterator[Block]:
     headings = ("Sample", "Analyte", "Result ± U", "k", "Specification", "Verdict", "Warnings")
-    yield Table("", headings, "<<=>==<", [_row(run, n, result) for n, result in enumerate(run, 1)], filters=(0, 1, 5))
+    yield ReportTable(
+        "", headings, "<<=>==<", [_row(run, n, result) for n, result in enumerate(run, 1)], filters=(0, 1, 5)
+    )
     if coverages := sorted({result.budget.coverage for result in run if result.budget}):
         rules = dict.fromkeys(result.conformity.rule for result in run if result.conformity)
         yield Paragraph(
@@ -83,43 +85,45 @@ def _callouts(title: str, tone: Tone, remarks: Sequence[Remark]) -> Iterator[Blo
     firsts = {remark.key: remark for remark in reversed(remarks)}
     if len(remarks) > REMARKS_SHOWN:
         remarks = sorted(remarks, key=lambda remark: remark is not firsts[remark.key])
-    items = [(remark.key, Cell(remark.message, f"({remark.scope})" if remark.scope else "")) for remark in remarks]
+    items = [
+        (remark.key, ReportCell(remark.message, f"({remark.scope})" if remark.scope else "")) for remark in remarks
+    ]
     shown = max(REMARKS_SHOWN, len(firsts))
     if items:
         yield Callout(title, tone, items[:shown])
     if rest := items[shown:]:
-        yield Fold(f"{len(rest)} more of these kinds", lambda: [Callout(title, tone, rest)])
+        yield Collapsible(f"{len(rest)} more of these kinds", lambda: [Callout(title, tone, rest)])
 
 
-def _verdict(result: Result) -> Cell | str:
+def _verdict(result: Result) -> ReportCell | str:
     if not (verdict := wording.verdict(result)):
         return ""
     probability = result.conformity.probability if result.conformity else None
     return verdict_cell(verdict, "" if probability is None else f"P(conforms) {wording.probability(probability)}")
 
 
-def _reported(run: RunResults, result: Result) -> Cell:
+def _reported(run: RunResults, result: Result) -> ReportCell:
     failed = result.status == "failed"
-    return Cell(wording.reported(result, run.method.laboratory), tone="bad" if failed else "", strong=not failed)
+    return ReportCell(wording.reported(result, run.method.laboratory), tone="bad" if failed else "", strong=not failed)
 
 
 def _row(run: RunResults, number: int, result: Result) -> Row:
     codes = dict.fromkeys(notice.code for notice in result.warnings if result.status != "failed")
     measured = result.budget if result.status in ("final", "provisional") else None
     return (
-        Cell(wording.sample_label(result), "check" if result.role == "check" else ""),
-        Cell(wording.analyte_label(result), link=f"#r{number}"),
+        ReportCell(wording.sample_label(result), "check" if result.role == "check" else ""),
+        ReportCell(wording.analyte_label(result), link=f"#r{number}"),
         _reported(run, result),
         f"{measured.k:.2f}" if measured else "",
         wording.span(*wording.specified(result), result.unit) or wording.known_content(result),
         _verdict(result),
-        Cell(str(len(codes)), listed(codes, 2), "warn", f"#r{number}") if codes else "",
+        ReportCell(str(len(codes)), listed(codes, 2), "warn", f"#r{number}") if codes else "",
     )
 
 
-def _budget_fold(run: RunResults, number: int, result: Result) -> Fold:
+def _budget_fold(run: RunResults, number: int, result: Result) -> Collapsible:
     verdict = wording.verdict(result)
-    return Fold(
+    return Collapsible(
         f"{wording.sample_label(result)}: {wording.analyte_label(result)}",
         partial(result_blocks, run, result),
         [_reported(run, result), *([verdict_cell(verdict)] if verdict else [])],
@@ -143,6 +147,6 @@ def _uniformity(run: RunResults) -> Iterator[Block]:
         ]
         rows = [(unit.solution, *rounded(unit.content, unit.U)) for unit in test.units]
         blocks: list[Block] = [Paragraph(test.statement), Facts(facts)]
-        blocks.append(Table("", ("Unit", "Content (% of label claim)", "U"), "<>>", rows))
+        blocks.append(ReportTable("", ("Unit", "Content (% of label claim)", "U"), "<>>", rows))
         title = f"{test.sample}: {test.analyte}, by {test.chapter}"
-        yield Fold(title, partial(iter, blocks), [verdict_cell(test.verdict)], opened=True)
+        yield Collapsible(title, partial(iter, blocks), [verdict_cell(test.verdict)], opened=True)

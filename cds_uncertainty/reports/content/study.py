@@ -6,13 +6,13 @@ from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
     Callout,
-    Cell,
     Facts,
-    Figure,
+    Illustration,
     Paragraph,
     Report,
+    ReportCell,
+    ReportTable,
     Section,
-    Table,
     verdict_cell,
 )
 from cds_uncertainty.validation import display
@@ -25,8 +25,10 @@ def study_report(study: display.Display) -> Report:
     provenance = [(name.capitalize(), text) for name, text in study.facts if name in _PROVENANCE]
     findings: list[Block] = [_table(study.figures, "")]
     if study.warnings:
-        findings.append(Callout("Warnings", "warn", [(notice.code, Cell(notice.message)) for notice in study.warnings]))
-    plots = [Figure(plot.title, study_chart(plot)) for plot in study.plots]
+        findings.append(
+            Callout("Warnings", "warn", [(notice.code, ReportCell(notice.message)) for notice in study.warnings])
+        )
+    plots = [Illustration(plot.title, study_chart(plot)) for plot in study.plots]
     sections = [
         Section("Figures", [*findings, *map(Paragraph, study.notes), *([Abreast(plots)] if plots else [])]),
         Section("Evaluation", [_table(table, table.title) for table in study.tables]),
@@ -36,12 +38,12 @@ def study_report(study: display.Display) -> Report:
     return Report("Validation record", study.title, facts, sections, f"{study.title} · {dict(study.facts)['date']}")
 
 
-def _table(table: display.Table, title: str, digits: int = 6) -> Table:
-    def cell(entry: str | float | None) -> str | Cell:
+def _table(table: display.StudyTable, title: str, digits: int = 6) -> ReportTable:
+    def cell(entry: str | float | None) -> str | ReportCell:
         if entry is None or isinstance(entry, str):
             return verdict_cell(entry) if entry in ("pass", "fail") else entry or ""
         return wording.figure(entry, digits)
 
     columns = zip(*table.rows, strict=True) if table.rows else ((),) * len(table.headings)
     alignments = "".join("<" if any(isinstance(e, str) and e for e in column) else ">" for column in columns)
-    return Table(title, table.headings, alignments, [[cell(entry) for entry in row] for row in table.rows])
+    return ReportTable(title, table.headings, alignments, [[cell(entry) for entry in row] for row in table.rows])

@@ -12,7 +12,7 @@ from cds_uncertainty.reports.charts.drawing import HALF
 from cds_uncertainty.reports.html.markup import escaped
 from cds_uncertainty.reports.html.mathml import equation
 from cds_uncertainty.reports.html.svg import pen_rules, svg
-from cds_uncertainty.reports.layout import SIGNS, Block, Cell, Report
+from cds_uncertainty.reports.layout import SIGNS, Block, Report, ReportCell
 
 SEARCH_FROM = 9  # rows
 _CLASSES = {"<": "", "=": " class=w", ">": " class=n"}
@@ -69,10 +69,10 @@ def _blocks(blocks: Iterable[Block]) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case layout.Table():
+        case layout.ReportTable():
             return _table(block.filled()) if block.rows else ""
         case layout.Paragraph(text, link):
-            return f'<p class="text">{_cell(Cell(text, link=link))}</p>'
+            return f'<p class="text">{_cell(ReportCell(text, link=link))}</p>'
         case layout.Facts(pairs):
             entries = (f"<div><dt>{escaped(name)}</dt><dd>{escaped(text)}</dd></div>" for name, text in pairs if text)
             return f'<dl class="facts">{"".join(entries)}</dl>'
@@ -87,18 +87,18 @@ def _block(block: Block) -> str:
                 f"<div><div>{equation(d)}</div><small>{escaped(wording.meaning(d))}</small></div>" for d in definitions
             )
             return f'<div class="equations">{rows}</div>'
-        case layout.Figure(title, drawing, caption):
+        case layout.Illustration(title, drawing, caption):
             heading = f"<h3>{escaped(title)}</h3>" if title else ""
             below = f"<figcaption>{escaped(caption)}</figcaption>" if caption else ""
             kind = "half" if drawing.width <= HALF else "full"
             return f'<figure class="{kind}">{heading}{svg(drawing, title or "Key")}{below}</figure>'
         case layout.Abreast(blocks):
             return f'<div class="abreast">{_blocks(blocks)}</div>'
-        case layout.Fold():
+        case layout.Collapsible():
             return _fold(block)
 
 
-def _fold(fold: layout.Fold) -> str:
+def _fold(fold: layout.Collapsible) -> str:
     content = _blocks(fold.content())
     attributes = (f' id="{fold.anchor}" class="card"' if fold.anchor else ' class="more"') + " open" * fold.opened
     if fold.packed:
@@ -109,7 +109,7 @@ def _fold(fold: layout.Fold) -> str:
 
 
 @lru_cache(maxsize=8192)
-def _cell(cell: str | Cell) -> str:
+def _cell(cell: str | ReportCell) -> str:
     if isinstance(cell, str):
         return escaped(cell)
     text = f"<b>{escaped(cell.text)}</b>" if cell.strong else escaped(cell.text)
@@ -120,7 +120,7 @@ def _cell(cell: str | Cell) -> str:
     return f"{text} <small>{escaped(cell.note)}</small>" if cell.note else text
 
 
-def _table(table: layout.Table) -> str:
+def _table(table: layout.ReportTable) -> str:
     classes = [_CLASSES[alignment] for alignment in table.alignments]
     head = "".join(f"<th scope=col{kind}>{escaped(text)}" for kind, text in zip(classes, table.headings, strict=True))
     body = "\n".join(
@@ -137,7 +137,7 @@ def _table(table: layout.Table) -> str:
 def _shares(chart: layout.Shares) -> str:
     longest = max((abs(share.share) for bar in chart.bars for share in (bar, *bar.parts)), default=0) or 1
 
-    def line(share: layout.Share) -> str:
+    def line(share: layout.VarianceShare) -> str:
         kind = " class=negative" if share.share < 0 else ""
         bar = f'<span><i{kind} style="width:{100 * abs(share.share) / longest:.1f}%"></i></span>'
         return f"<span>{escaped(share.label)}</span>{bar}<span>{wording.percent(share.share)}</span>"

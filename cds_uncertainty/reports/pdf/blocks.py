@@ -47,7 +47,7 @@ class Setter:
 
     def _block(self, block: Block, room: float) -> Iterator[Any]:
         match block:
-            case layout.Table(title) if block.rows:
+            case layout.ReportTable(title) if block.rows:
                 yield from _title(title, room)
                 yield table(block.filled(), room)
             case layout.Paragraph(text):
@@ -61,7 +61,7 @@ class Setter:
                 yield Picture(_bars(bars, room / _SCALE), _SCALE)
             case layout.Equations(definitions):
                 yield from self._equations(definitions, room)
-            case layout.Figure(title, drawing, caption):
+            case layout.Illustration(title, drawing, caption):
                 yield from _title(title, room, drawing.height * _SCALE)
                 yield Picture(drawing, _SCALE)
                 yield from [Paragraph(markup(caption), style(7, MUTED))] if caption else []
@@ -71,10 +71,10 @@ class Setter:
                     row = grid([pair], [room / 2] * 2, ("LEFTPADDING", (0, 0), (-1, -1), 0), spaceBefore=4)
                     row.splitInRow = 0
                     yield row
-            case layout.Fold():
+            case layout.Collapsible():
                 yield from self._fold(block, room)
 
-    def _fold(self, fold: layout.Fold, room: float) -> Iterator[Any]:
+    def _fold(self, fold: layout.Collapsible, room: float) -> Iterator[Any]:
         asides = " · ".join(cell_markup(aside, " ") for aside in fold.asides if aside)
         yield CondPageBreak(170 if fold.anchor else 70)
         if fold.anchor:
@@ -124,7 +124,7 @@ def _callout(callout: layout.Callout, room: float) -> Any:
     return grid(rows, [room], *shading, ("LEFTPADDING", (0, 0), (-1, -1), 7), repeatRows=1, spaceBefore=5, spaceAfter=3)
 
 
-def _bars(bars: Sequence[layout.Share], width: float) -> Drawing:
+def _bars(bars: Sequence[layout.VarianceShare], width: float) -> Drawing:
     """By source. The budget's table stands in for the bars that a screen opens."""
     longest, start = max(abs(bar.share) for bar in bars) or 1, 0.42 * width
     shapes: list[Shape] = []

@@ -9,7 +9,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import LongTable, Paragraph
 
 from cds_uncertainty.reports.charts.drawing import INK, MUTED
-from cds_uncertainty.reports.layout import SIGNS, Cell, Table
+from cds_uncertainty.reports.layout import SIGNS, ReportCell, ReportTable
 from cds_uncertainty.reports.pdf.lettering import BOLD, PLAIN, characters, markup, runs, width
 
 TONES = {
@@ -35,7 +35,7 @@ def style(size: float, colour: str = INK, right: bool = False, before: float = 0
     )  # fmt: skip
 
 
-def cell_markup(cell: str | Cell, separator: str = "<br/>") -> str:
+def cell_markup(cell: str | ReportCell, separator: str = "<br/>") -> str:
     if isinstance(cell, str):
         return markup(cell)
     text = markup(SIGNS[cell.tone] + cell.text, BOLD if cell.strong or cell.tone else PLAIN)
@@ -51,11 +51,11 @@ def grid(
     return LongTable(rows, widths, style=[*base, *commands], hAlign="LEFT", splitInRow=1, **options)
 
 
-def table(block: Table, room: float) -> Any:
+def table(block: ReportTable, room: float) -> Any:
     size = 7.5 if len(block.headings) <= 8 else 6.0
     widths = _widths(block, size, room)
 
-    def content(cell: str | Cell, alignment: str, available: float) -> object:
+    def content(cell: str | ReportCell, alignment: str, available: float) -> object:
         # A bare string is far quicker to set than a paragraph.
         if isinstance(cell, str) and runs(cell) == ((PLAIN, cell),) and width(cell, size) <= available - 2 * _PADDING:
             return cell
@@ -75,11 +75,11 @@ def table(block: Table, room: float) -> Any:
     )  # fmt: skip
 
 
-def _widths(block: Table, size: float, room: float) -> list[float]:
+def _widths(block: ReportTable, size: float, room: float) -> list[float]:
     """Figures stay whole, and text that may wrap shares what is left."""
     least, most = [], []
     for i, (heading, alignment) in enumerate(zip(block.headings, block.alignments, strict=True)):
-        cells = [Cell(cell) if isinstance(cell := row[i], str) else cell for row in block.rows]
+        cells = [ReportCell(cell) if isinstance(cell := row[i], str) else cell for row in block.rows]
         texts = {(SIGNS[c.tone] + c.text, BOLD if c.strong or c.tone else PLAIN) for c in cells}
         loose = {(text, PLAIN) for text in (heading, *(cell.note for cell in cells))}
         whole = texts if alignment != "<" else set()

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from cds_uncertainty.gum import Definition, Input, Notation, Quantity, render
-from cds_uncertainty.gum.operations import OPERATIONS
-from cds_uncertainty.gum.walks import Fold, ancestry
+from cds_uncertainty.gum.graph.operations import OPERATIONS
+from cds_uncertainty.gum.graph.walks import Fold, ancestry
 
 # A formula may have 8192 characters and 64 nested functions, so a larger equation is cut into parts.
 MOST_NODES = 60

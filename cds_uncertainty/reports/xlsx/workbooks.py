@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from cds_uncertainty.analytes.laboratory import Laboratory
+from cds_uncertainty.evaluation.results import RunResults
 from cds_uncertainty.gum import Budget, ModelEvaluation
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.remarks import omissions_of, warnings_of
 from cds_uncertainty.reports.xlsx.book import Book, Entry, Link, Number, shown_to
 from cds_uncertainty.reports.xlsx.kragten import KragtenSheet
-from cds_uncertainty.results import RunResults
 from cds_uncertainty.validation.display import Display
 
 MOST_CELLS = 2_000_000  # of all Kragten sheets together

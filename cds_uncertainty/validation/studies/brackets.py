@@ -5,7 +5,7 @@ from statistics import fmean, median
 
 from cds_uncertainty.messages import InputError, Notice
 from cds_uncertainty.validation.data import Data, Settings
-from cds_uncertainty.validation.display import Plot, Series
+from cds_uncertainty.validation.display import Plot, PlotSeries
 from cds_uncertainty.validation.findings import PERCENT, Component, Findings, Range, Statistic
 from cds_uncertainty.validation.studies.standards import brackets, concentrations
 
@@ -19,7 +19,10 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         raise InputError('"min" and "max" are identical. The lowest and the highest defensible area are needed.')
     pooled = math.sqrt(fmean(width**2 for width in relative))
     areas = tuple((low + high) / 2 for low, high in pairs)
-    series = Series("injections", areas, relative), Series("pooled", (min(areas), max(areas)), (pooled, pooled), "line")
+    series = (
+        PlotSeries("injections", areas, relative),
+        PlotSeries("pooled", (min(areas), max(areas)), (pooled, pooled), "line"),
+    )
     ranges = []
     if "concentration" in data or ("mass" in data and "flask" in data):
         x, shown = concentrations(data)

@@ -4,10 +4,10 @@ from statistics import fmean, stdev
 
 from cds_uncertainty.messages import InputError, Notice
 from cds_uncertainty.validation.data import Data, Settings, titled
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import student
 from cds_uncertainty.validation.findings import Component, Findings, Statistic
-from cds_uncertainty.validation.regression import Line, fit_line
+from cds_uncertainty.validation.regression import FittedLine, fit_line
 from cds_uncertainty.validation.studies.linearity import line_plot, line_statistics
 from cds_uncertainty.validation.studies.standards import concentrations, require_rising, standards
 
@@ -26,7 +26,7 @@ _NEEDS = {
 }
 
 
-def din_limits(line: Line, alpha: float) -> tuple[float, float, float]:
+def din_limits(line: FittedLine, alpha: float) -> tuple[float, float, float]:
     """The decision, detection and quantitation limits, with β = α. The last is in the standard's one-step form."""
     decision = student(line.dof, 1 - alpha) * line.u_of_x(0)
     return decision, 2 * decision, _DIN_K * student(line.dof, 1 - alpha / 2) * line.u_of_x(_DIN_K * decision)
@@ -67,7 +67,7 @@ def evaluate(data: Data, settings: Settings) -> Findings:
             for ratio in cell
         ]
         limits["signal_to_noise"] = _from_noise(ratios)
-        series = Series("injections", tuple(level for level, _ in ratios), tuple(ratio for _, ratio in ratios))
+        series = PlotSeries("injections", tuple(level for level, _ in ratios), tuple(ratio for _, ratio in ratios))
         plots.append(Plot("Signal to noise", titled("concentration", shown), "S/N", (series,)))
 
     chosen = str(settings.limits_by or ("ich" if "ich" in limits else "signal_to_noise"))
@@ -83,7 +83,7 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         for key, limit in zip(("detection_limit", "quantitation_limit"), limits[chosen], strict=True)
     }
     headings = ("limits by", "how", titled("detection limit", shown), titled("quantitation limit", shown))
-    table = Table("Limits", headings, tuple((name, _NAMES[name], *pair) for name, pair in limits.items()))
+    table = StudyTable("Limits", headings, tuple((name, _NAMES[name], *pair) for name, pair in limits.items()))
     return Findings(figures, statistics, (), (table,), tuple(plots), (), tuple(warnings))
 
 

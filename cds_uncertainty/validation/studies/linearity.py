@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean, stdev
 
-from cds_uncertainty.analytes.units import Unit
 from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.tables.units import Unit
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import SIGNIFICANCE, f_test, t_test
 from cds_uncertainty.validation.findings import NUMBER, PERCENT, Component, Findings, Range, Statistic
-from cds_uncertainty.validation.regression import Line, fit_line, parabola, slope_through_origin
+from cds_uncertainty.validation.regression import FittedLine, fit_line, parabola, slope_through_origin
 from cds_uncertainty.validation.studies.standards import Standard, require_rising, standards
 
 _POWERS = {"none": 0, "1/x": 1, "1/x2": 2}
@@ -71,14 +71,14 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         figures |= _nonlinearity(fit, x, y, residuals[fit], as_area)
     ranges = [Range("concentration", min(x), max(x), shown)] if shown.symbol else []
     ranges += [Range("area", min(y) / 2, 2 * max(y), NUMBER)] if as_area else []
-    table = Table(
+    table = StudyTable(
         "Residuals",
         ("solution", titled("concentration", shown), "mean response", *(f"from {_FITS[fit]}" for fit in fitted)),
         tuple(zip([point.name for point in points], x, y, *residuals.values(), strict=True)),
     )
     shown_fits = {"line": "with an intercept", "single_point": "through the origin"}
-    scatter = tuple(Series(name, tuple(x), tuple(residuals[fit])) for fit, name in shown_fits.items())
-    zero = Series("zero", (min(x), max(x)), (0.0, 0.0), "line")
+    scatter = tuple(PlotSeries(name, tuple(x), tuple(residuals[fit])) for fit, name in shown_fits.items())
+    zero = PlotSeries("zero", (min(x), max(x)), (0.0, 0.0), "line")
     plots = (
         line_plot(points, line, shown),
         Plot("Residuals", titled("concentration", shown), "residual", (*scatter, zero)),
@@ -86,7 +86,7 @@ def evaluate(data: Data, settings: Settings) -> Findings:
     return Findings(figures, statistics, tuple(ranges), (table,), plots, tuple(notes), tuple(warnings))
 
 
-def line_statistics(line: Line) -> dict[str, Statistic]:
+def line_statistics(line: FittedLine) -> dict[str, Statistic]:
     return {
         "slope": Statistic("slope", line.slope),
         "u_slope": Statistic("its standard error", line.u_slope),
@@ -98,10 +98,10 @@ def line_statistics(line: Line) -> dict[str, Statistic]:
     }
 
 
-def line_plot(points: Sequence[Standard], line: Line, shown: Unit) -> Plot:
+def line_plot(points: Sequence[Standard], line: FittedLine, shown: Unit) -> Plot:
     x, y = zip(*((point.x, response) for point in points for response in point.responses), strict=True)
-    fit = Series("line", (min(x), max(x)), (line.at(min(x)), line.at(max(x))), "line")
-    return Plot("Calibration", titled("concentration", shown), "response", (Series("injections", x, y), fit))
+    fit = PlotSeries("line", (min(x), max(x)), (line.at(min(x)), line.at(max(x))), "line")
+    return Plot("Calibration", titled("concentration", shown), "response", (PlotSeries("injections", x, y), fit))
 
 
 def _by_level(x: Sequence[float], values: Sequence[float]) -> dict[float, list[float]]:

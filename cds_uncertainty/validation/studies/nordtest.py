@@ -7,7 +7,7 @@ from typing import NamedTuple
 from cds_uncertainty.messages import InputError, Notice, suggestion
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.findings import PERCENT, Component, Findings, Range, Statistic
 
 KINDS = ("control", "duplicate", "proficiency", "reference", "spike")
@@ -16,7 +16,7 @@ _ROBUST = 1.25  # a median or a robust mean is that much less certain than a mea
 _YES, _NO = ("yes", "true", "y", "1", "x"), ("no", "false", "n", "0", "")
 
 
-class Part(NamedTuple):
+class BiasComponent(NamedTuple):
     u: float
     dof: float = math.inf
 
@@ -26,13 +26,13 @@ class Bias(NamedTuple):
     biases: list[float]
     rms: float
     u_reference: float
-    whole: Part
+    whole: BiasComponent
 
 
-def _combined(*parts: Part) -> Part:
+def _combined(*parts: BiasComponent) -> BiasComponent:
     """In quadrature, with Welch-Satterthwaite's degrees of freedom."""
     u, spread = math.hypot(*(part.u for part in parts)), sum(part.u**4 / part.dof for part in parts)
-    return Part(u, u**4 / spread if spread else math.inf)
+    return BiasComponent(u, u**4 / spread if spread else math.inf)
 
 
 def evaluate(data: Data, settings: Settings) -> Findings:
@@ -63,7 +63,8 @@ def evaluate(data: Data, settings: Settings) -> Findings:
     }
     rows = tuple((b.kind, len(b.biases), 100 * b.rms, 100 * b.u_reference, 100 * b.whole.u) for b in biases)
     series = tuple(
-        Series(b.kind, tuple(map(float, range(1, len(b.biases) + 1))), tuple(100 * x for x in b.biases)) for b in biases
+        PlotSeries(b.kind, tuple(map(float, range(1, len(b.biases) + 1))), tuple(100 * x for x in b.biases))
+        for b in biases
     )
     warnings = []
     if parts["control samples"].dof < 19 or len(bias.biases) < 5:
@@ -78,7 +79,8 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         else ()
     )
     return Findings(
-        figures, statistics, ranges, (Table("Bias", ("kind", "n", "RMS (%)", "u(Cref) (%)", "u(bias) (%)"), rows),),
+        figures, statistics, ranges,
+        (StudyTable("Bias", ("kind", "n", "RMS (%)", "u(Cref) (%)", "u(bias) (%)"), rows),),
         (Plot("Bias", "result, in order", "bias (%)", series),),
         ("Of the sources of bias, the largest is used.",) if biases[1:] else (), tuple(warnings),
     )  # fmt: skip
@@ -101,25 +103,27 @@ def _found(data: Data) -> tuple[tuple[float, ...], ...]:
     return data.replicates("found")
 
 
-def _control(data: Data) -> Part:
+def _control(data: Data) -> BiasComponent:
     """Each control material's own relative scatter, pooled; or half of the chart's 95 % limit."""
     if "control limit" in data:
         if "found" in data:
             raise InputError('give the control samples\' results or their "control limit", not both.')
-        return Part(max(data.positive("control limit", "fraction", example="%")) / 2)
+        return BiasComponent(max(data.positive("control limit", "fraction", example="%")) / 2)
     materials = [[value for cell in _found(rows) for value in cell] for rows in data.split("group").values()]
     dof = sum(len(values) - 1 for values in materials)
     squares = math.fsum(sum_of_squares(values) / fmean(values) ** 2 for values in materials)
     if dof < 2 or not squares:
         raise InputError("the scatter needs at least 3 results for one control material, which are not identical.")
-    return Part(math.sqrt(squares / dof), dof)
+    return BiasComponent(math.sqrt(squares / dof), dof)
 
 
-def _duplicates(data: Data) -> Part:
+def _duplicates(data: Data) -> BiasComponent:
     for row, cell in enumerate(_found(data)):
         if len(cell) != 2:
             raise data.fault(row, "found", 'a duplicate is two results, as in "10.1 10.4".')
-    return Part(fmean(abs(a - b) / fmean((a, b)) for a, b in _found(data)) / _RANGE_OF_TWO, _DOF_OF_RANGE * len(data))
+    return BiasComponent(
+        fmean(abs(a - b) / fmean((a, b)) for a, b in _found(data)) / _RANGE_OF_TWO, _DOF_OF_RANGE * len(data)
+    )
 
 
 def _bias(kind: str, data: Data) -> Bias:
@@ -147,14 +151,18 @@ def _bias(kind: str, data: Data) -> Bias:
             (values,) = materials.values()
             if len(values) < 3:
                 raise InputError("one reference material needs at least 3 results. Add more.")
-            of_mean = Part(stdev(values) / math.sqrt(len(values)), len(values) - 1)
+            of_mean = BiasComponent(stdev(values) / math.sqrt(len(values)), len(values) - 1)
             return Bias(
-                kind, values, abs(biases[0]), u_reference, _combined(Part(biases[0]), of_mean, Part(u_reference))
+                kind,
+                values,
+                abs(biases[0]),
+                u_reference,
+                _combined(BiasComponent(biases[0]), of_mean, BiasComponent(u_reference)),
             )
     if len(biases) < 2:
         raise InputError(f'the bias needs at least 2 rows of the kind "{kind}". Add more.')
     rms = math.sqrt(fmean(bias**2 for bias in biases))
-    return Bias(kind, biases, rms, u_reference, _combined(Part(rms, len(biases)), Part(u_reference)))
+    return Bias(kind, biases, rms, u_reference, _combined(BiasComponent(rms, len(biases)), BiasComponent(u_reference)))
 
 
 def _u_of_consensus(data: Data) -> float:

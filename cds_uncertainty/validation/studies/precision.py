@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from cds_uncertainty.analytes.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.validation.anova import Anova, anova, sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import f_test
 from cds_uncertainty.validation.findings import PERCENT, Component, Findings, Range, Statistic, relative_and_absolute
 
@@ -70,11 +70,12 @@ def _scatter(
         for name, values in groups.items()
     )
     x, y = zip(*((float(i), value) for i, values in enumerate(groups.values(), 1) for value in values), strict=True)
-    means = Series("means", tuple(map(float, range(1, len(rows) + 1))), tuple(row[2] for row in rows), "line")
+    means = PlotSeries("means", tuple(map(float, range(1, len(rows) + 1))), tuple(row[2] for row in rows), "line")
     return Findings(
         figures, statistics,
-        tables=(Table("Groups", ("group", "n", titled("mean", shown), titled("s", shown)), rows),),
-        plots=(Plot("Values by group", "group, in order", titled("value", shown), (Series("values", x, y), means)),),
+        tables=(StudyTable("Groups", ("group", "n", titled("mean", shown), titled("s", shown)), rows),),
+        plots=(Plot("Values by group", "group, in order", titled("value", shown),
+                    (PlotSeries("values", x, y), means)),),
     )  # fmt: skip
 
 
@@ -97,7 +98,9 @@ def _findings(groups: Groups, found: Anova, shown: Unit, figures: Mapping[str, C
             ("between groups", found.ss_between, found.dof_between, found.ms_between, ratio, p),
             ("within groups", found.ss_within, found.dof_within, found.ms_within, None, None),
         )
-        tables.append(Table("Analysis of variance", ("source", "sum of squares", "ν", "mean square", "F", "p"), rows))
+        tables.append(
+            StudyTable("Analysis of variance", ("source", "sum of squares", "ν", "mean square", "F", "p"), rows)
+        )
         if found.between_variance < 0:
             message = (
                 f"The variance between groups is estimated as {found.between_variance:.3g}, and is taken as zero. The "

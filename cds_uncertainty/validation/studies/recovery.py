@@ -3,11 +3,11 @@
 import math
 from statistics import fmean
 
-from cds_uncertainty.analytes.units import CONCENTRATIONS, Unit
 from cds_uncertainty.messages import InputError, Notice, significant
+from cds_uncertainty.tables.units import CONCENTRATIONS, Unit
 from cds_uncertainty.validation.anova import anova, sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import SIGNIFICANCE, f_test, t_test
 from cds_uncertainty.validation.findings import NUMBER, Component, Findings, Range, Statistic
 
@@ -62,11 +62,11 @@ def evaluate(data: Data, settings: Settings) -> Findings:
     else:
         notes.append(f"The recovery does not differ significantly from 100 % (p = {p:.2g}).")
     numbers, percent = tuple(map(float, range(1, n + 1))), tuple(100 * recovery for recovery in recoveries)
-    tables = [Table("Recoveries", ("preparation", "recovery (%)"), tuple(enumerate(percent, 1)))]
+    tables = [StudyTable("Recoveries", ("preparation", "recovery (%)"), tuple(enumerate(percent, 1)))]
     if len(groups) > 1:
         means = tuple((name, len(values), 100 * fmean(values)) for name, values in groups.items())
-        tables.append(Table("Groups", ("group", "n", "mean (%)"), means))
-    series = Series("recoveries", numbers, percent), Series("mean", (1.0, float(n)), (100 * mean,) * 2, "line")
+        tables.append(StudyTable("Groups", ("group", "n", "mean (%)"), means))
+    series = PlotSeries("recoveries", numbers, percent), PlotSeries("mean", (1.0, float(n)), (100 * mean,) * 2, "line")
     return Findings(
         {"recovery": figure, "recovery_single": with_reference("the same, with one preparation's scatter", s, n - 1)},
         statistics, levels, tuple(tables), (Plot("Recovery", "preparation", "recovery (%)", series),), tuple(notes),

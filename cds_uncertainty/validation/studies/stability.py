@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 from statistics import fmean
 
-from cds_uncertainty.analytes.units import unit
 from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.tables.units import unit
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
-from cds_uncertainty.validation.display import Plot, Series, Table
+from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import SIGNIFICANCE, t_test
 from cds_uncertainty.validation.findings import PERCENT, Component, Findings, Range, Statistic, relative_and_absolute
-from cds_uncertainty.validation.regression import Line, fit_line
+from cds_uncertainty.validation.regression import FittedLine, fit_line
 
 _HOUR = unit("h")
 
@@ -26,7 +26,7 @@ def _by_time(data: Data) -> dict[float, list[float]]:
     return times
 
 
-def _bound(line: Line) -> float:
+def _bound(line: FittedLine) -> float:
     """The greatest change in an hour that the data allow."""
     return abs(line.slope) + 2 * line.u_slope
 
@@ -65,7 +65,7 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         "p": Statistic("its p", p[worst]),
         "bound": Statistic("its bound", _bound(lines[worst]), shown.symbol),
     }
-    table = Table(
+    table = StudyTable(
         "Change with time",
         ("condition", "slope per hour", "its s", "p", "slope per day", "its s", "bound per day"),
         tuple((n, f.slope, f.u_slope, p[n], 24 * f.slope, 24 * f.u_slope, 24 * _bound(f)) for n, f in lines.items()),
@@ -75,8 +75,8 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         x, y = zip(*((time, value) for time, values in times.items() for value in values), strict=True)
         ends = (min(x), max(x))
         series += [
-            Series(name or "values", x, y),
-            Series(f"{name} line".strip(), ends, tuple(map(lines[name].at, ends)), "line"),
+            PlotSeries(name or "values", x, y),
+            PlotSeries(f"{name} line".strip(), ends, tuple(map(lines[name].at, ends)), "line"),
         ]
     warnings = tuple(
         Notice(

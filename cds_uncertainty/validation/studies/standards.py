@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from statistics import fmean
 
-from cds_uncertainty.analytes.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.validation.data import Data
 
 

@@ -1,0 +1,1 @@
+"""Before a run is evaluated: `init` drafts its method and worksheet, and `check` tries them."""

@@ -1,0 +1,97 @@
+"""Every problem of a run's method and worksheet that shows without integrating."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from adapters import ExportError
+from cds_uncertainty.analytes import Method
+from cds_uncertainty.analytes.overrides import check_overrides, read_overrides
+from cds_uncertainty.analytes.toml_files import read_method
+from cds_uncertainty.drafting.dry_run import dry_run
+from cds_uncertainty.folders.exports import read
+from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, unmatched_exports
+from cds_uncertainty.folders.run_files import RunFiles, find_method, find_runs
+from cds_uncertainty.fragments.evidence import Omission
+from cds_uncertainty.gum.wording import listed
+from cds_uncertainty.messages import InputError
+from cds_uncertainty.validation import resolve
+from cds_uncertainty.worksheet.reader import examine_worksheet
+from cds_uncertainty.worksheet.solutions import Worksheet
+
+
+@dataclass
+class Checked:
+    errors: list[str] = field(default_factory=list)  # `run` would refuse these
+    not_evaluated: list[Omission] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Note a refusal, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self.errors.append(str(error))
+
+
+def check(folder: Path, method: Path | None = None, worksheet: Path | None = None) -> Checked:
+    found, usable, runs = Checked(), None, []
+    with found.noting():
+        runs = find_runs(folder, method or folder / "method.toml", worksheet)
+    if folder.is_dir():
+        with found.noting():
+            method = method or find_method(folder)
+            usable = read_method(method)
+            usable = resolve(usable, method.parent)[0]
+    for files in runs:
+        with found.noting():
+            _check_run(files, usable, found)
+    lines = (line for message in found.errors for line in message.split("\n"))
+    return Checked([*dict.fromkeys(lines)], [*dict.fromkeys(found.not_evaluated)], [*dict.fromkeys(found.notes)])
+
+
+def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
+    worksheet, faults = examine_worksheet(files.worksheet, method)
+    solutions = worksheet.solutions.values()
+    found.errors += [*faults, *(solution.problem for solution in solutions if solution.problem)]
+    if solutions and not any(solution.role in ("sample", "check") or solution.problem for solution in solutions):
+        found.errors.append(f'{worksheet.path.name}: no row has the role "sample" or "check". Add one.')
+    matched = match_files(files.folder, worksheet)
+    if method and not faults:
+        errors, omissions = dry_run(method, worksheet, {name: len(paths) for name, paths in matched.files.items()})
+        found.errors += errors
+        found.not_evaluated += omissions
+    elif solutions:
+        cause = "method" if method is None else "worksheet's columns and names"
+        found.notes.append(f"The glassware and the solutions' contents can be checked once the {cause} can be read.")
+    _check_exports(files, worksheet, matched, method, found)
+
+
+def _check_exports(
+    files: RunFiles, worksheet: Worksheet, matched: MatchedFiles, method: Method | None, found: Checked
+) -> None:
+    claimed = [path for paths in matched.files.values() for path in paths]
+    others = [] if files.label else unmatched_exports(files.folder, set(claimed))  # with a label, they are other runs'
+    found.errors += matched.faults.values()
+    if claimed or others:
+        found.errors += matched.missing.values()
+    elif matched.missing:
+        found.notes.append(f"{worksheet.path.name}: there are no exports yet, so its file names were not checked.")
+    if others:
+        found.notes.append(f"No row of {worksheet.path.name} claims {listed([path.name for path in others], 20)}.")
+    channels = dict.fromkeys(analyte.channel for analyte in method.analytes) if method else {}
+    for path in claimed:
+        with found.noting():
+            injection = read(path, [channel for channel in channels if channel])
+            for channel in list(channels):
+                try:
+                    injection.trace(channel)
+                except ExportError as error:
+                    found.errors.append(str(error))
+                    del channels[channel]  # the other files would only repeat it
+    if files.overrides:
+        overrides = read_overrides(files.overrides)
+        if method and not matched.missing:
+            check_overrides(files.overrides, overrides, claimed, [analyte.name for analyte in method.analytes])

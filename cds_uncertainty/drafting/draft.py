@@ -1,0 +1,92 @@
+"""Draft a run's method and worksheet from its exports. No figure is invented, and no file is overwritten."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from adapters import is_export
+from cds_uncertainty.analytes.toml_files import read_method
+from cds_uncertainty.drafting.method import candidates, method_text
+from cds_uncertainty.drafting.rows import Export, Group, grouped, worksheet_text
+from cds_uncertainty.folders.exports import read
+from cds_uncertainty.folders.run_files import find_method, is_worksheet, listing
+from cds_uncertainty.messages import InputError
+
+
+@dataclass(frozen=True)
+class Draft:
+    written: tuple[Path, ...]
+    kept: tuple[Path, ...]  # a method or a worksheet that was there already
+    groups: tuple[Group, ...]
+    analytes: tuple[str, ...]
+    unreadable: tuple[str, ...]  # a message for each export that was left out
+
+
+def draft(folder: Path) -> Draft:
+    """Write whichever of method.toml and worksheet.csv the folder lacks. A method in a folder above counts."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder. Name the folder that holds the exports.")
+    files = [path for path in listing(folder) if path.is_file()]
+    worksheets, method = [path for path in files if is_worksheet(path.name)], None
+    with suppress(InputError):
+        method = find_method(folder)
+    kept = (*([method] if method else []), *worksheets)
+    if method and worksheets:
+        return Draft((), kept, (), (), ())
+    exports, unreadable = _exports([path for path in files if path not in kept])
+    groups, analytes, written = grouped(exports), [], []
+    if method:
+        with suppress(InputError):  # `check` tells of it
+            analytes = [analyte.name for analyte in read_method(method).analytes]
+    else:
+        standards = _by_response(groups, "standard")
+        injected = standards or _by_response(groups, "check") or _by_response(groups, "sample")
+        # The weakest may show only noise, and the strongest may be overloaded.
+        shown = read(injected[len(injected) * 2 // 3]) if injected else None
+        background = _by_response(groups, "blank") or standards[:-1]
+        found = candidates(shown, read(background[0]) if background else None) if shown else []
+        analytes = [candidate.name for candidate in found if not candidate.doubt]
+        written.append(_create(folder / "method.toml", method_text(folder.resolve().name, found, shown), "utf-8"))
+    if not worksheets:
+        text = worksheet_text(groups, analytes, [path.name for path in files])
+        # Excel takes a CSV file for UTF-8 only if it has the mark.
+        written.append(_create(folder / "worksheet.csv", text, "utf-8" if text.isascii() else "utf-8-sig"))
+    return Draft(tuple(written), kept, () if worksheets else tuple(groups), tuple(analytes), tuple(unreadable))
+
+
+def _exports(files: Sequence[Path]) -> tuple[list[Export], list[str]]:
+    exports, unreadable = [], []
+    for path in files:
+        if is_export(path) or path.suffix.casefold() in (".cdf", ".mzml"):
+            try:
+                injection = read(path)
+            except InputError as error:
+                unreadable.append(str(error))
+                continue
+            response = sum(float((trace.signal - np.median(trace.signal)).clip(0).mean()) for trace in injection.traces)
+            exports.append(Export(path, (injection.sample_name or "").strip(), response))
+    return exports, unreadable
+
+
+def _by_response(groups: Sequence[Group], role: str) -> list[Path]:
+    exports = (export for group in groups if group.role == role for export in group.exports)
+    return [export.path for export in sorted(exports, key=lambda export: export.response)]
+
+
+def _create(path: Path, text: str, encoding: str) -> Path:
+    try:
+        file = path.open("xb")
+        try:
+            with file:
+                file.write(text.encode(encoding, errors="replace"))
+        except OSError:
+            path.unlink()  # half a draft would be kept as the user's own
+            raise
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Copy the exports to a folder of yours."
+        ) from None
+    return path

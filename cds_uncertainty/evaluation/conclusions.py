@@ -1,0 +1,197 @@
+"""From the assembled model to results, each with its budget and every warning that concerns it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from cds_uncertainty.analytes import Analyte, Method
+from cds_uncertainty.analytes.decision_settings import Specification
+from cds_uncertainty.analytes.method import Ratio, Total
+from cds_uncertainty.decisions import checks
+from cds_uncertainty.decisions.suitability import SuitabilityRow, suitability
+from cds_uncertainty.evaluation.results import KnownContent, Result
+from cds_uncertainty.fragments.assembler import Assembly
+from cds_uncertainty.fragments.calibration.record import content_unit
+from cds_uncertainty.fragments.evidence import Omission
+from cds_uncertainty.fragments.response.readings import Series
+from cds_uncertainty.fragments.result.outcome import Outcome
+from cds_uncertainty.gum import rounded
+from cds_uncertainty.integration import Finding, Peak
+from cds_uncertainty.messages import InputError, Notice, significant
+
+
+def conclude(
+    assembly: Assembly, for_all: Sequence[Notice] = ()
+) -> tuple[tuple[Result, ...], tuple[SuitabilityRow, ...]]:
+    """The results, not yet judged, and the system suitability table. `for_all` are warnings for every result."""
+    method = assembly.context.builder.method
+    rows = tuple(row for analyte in method.analytes for row in _suitability(assembly, analyte))
+    notices = _run_checks(assembly)
+    unsuitable = {row.analyte for row in rows if not row.passed}
+    for row in rows:
+        if not row.passed:
+            value = "cannot be measured" if row.value is None else f"is {significant(row.value, 4)}"
+            text = f"System suitability fails: {row.figure.replace('_', ' ')} of {row.analyte} {value} ({row.where})"
+            notices[row.analyte].append(Notice("suitability_failed", f"{text}, and must be {row.limit}."))
+    outcomes = [(outcome, _known(assembly, outcome, notices)) for outcome in assembly.outcomes]
+    resting = _resting_on(method)
+    entries: list[Analyte | Total | Ratio] = [*method.analytes, *method.totals, *method.ratios]
+    specifications = {entry.name: entry.specification for entry in entries}
+    results = []
+    for outcome, known in outcomes:
+        concerned = resting[outcome.analyte]
+        own = [notice for name in concerned for notice in notices.get(name, ())]
+        result = _result(assembly, outcome, [*own, *for_all])
+        specification = _specification(method, outcome, specifications) if result.role == "sample" else None
+        results.append(
+            replace(result, known=known, specification=specification, suitable=unsuitable.isdisjoint(concerned))
+        )
+    return tuple(results), rows
+
+
+def _resting_on(method: Method) -> dict[str, list[str]]:
+    """For each analyte, total and ratio, the analytes whose peaks its result rests on."""
+    by_kind = {"diluted_sample": [method.main.name], "normalisation": [a.name for a in method.analytes]}
+    others = by_kind.get(method.calibration.kind or "", [])
+    resting = {
+        a.name: [name for name in (a.name, a.internal_standard, a.calibrated_by, *others) if name]
+        for a in method.analytes
+    }
+    for total in method.totals:
+        members = total.of or [a.name for a in method.reported if a is not method.main]
+        resting[total.name] = [name for member in members for name in resting[member]]
+    return resting | {ratio.name: resting[ratio.of] + resting[ratio.to] for ratio in method.ratios}
+
+
+def _result(assembly: Assembly, outcome: Outcome, notices: Iterable[Notice]) -> Result:
+    builder, first = assembly.context.builder, outcome.group[0]
+    result = Result(
+        first.sample_name,
+        outcome.analyte,
+        outcome.measurand,
+        outcome.unit,
+        outcome.status,
+        role="check" if first.role == "check" else "sample",
+        test=first.test,
+        product=next((solution.product for solution in outcome.group if solution.product), None),
+        solutions=tuple(name for name, _ in outcome.preparations) or tuple(s.name for s in outcome.group),
+        label_claim=outcome.label_claim,
+        injected=outcome.injected,
+        limit=outcome.limit,
+    )
+    error, budget, remarks = outcome.error, None, set(outcome.remarks)
+    if outcome.quantity is not None:
+        try:
+            budget = builder.budget(outcome.quantity)
+        except InputError as refusal:
+            error = f'{outcome.analyte} in "{first.sample_name}": {refusal}'
+        remarks |= builder.remarks(outcome.quantity)
+    if error:
+        return replace(result, status="failed", warnings=(Notice("failed", error),))
+    own = sorted((r for r in remarks if isinstance(r, Notice)), key=lambda notice: (notice.code, notice.message))
+    if budget and not budget.u:
+        own.append(Notice("no_uncertainty", "No source of uncertainty has any data, so U = 0 means nothing."))
+    parts = outcome.preparations if len(outcome.preparations) > 1 and outcome.measurand == "analysed" else ()
+    return replace(
+        result,
+        budget=budget,
+        warnings=tuple(dict.fromkeys([*own, *notices])),
+        not_evaluated=tuple(
+            sorted((r for r in remarks if isinstance(r, Omission)), key=lambda r: (r.source, r.message))
+        ),
+        preparations=tuple(builder.budget(part) for _, part in parts),
+    )
+
+
+def _specification(method: Method, outcome: Outcome, usual: Mapping[str, Specification | None]) -> Specification | None:
+    product = next((solution.product for solution in outcome.group if solution.product), "")
+    entry = method.products.get(product, {}).get(outcome.analyte)
+    return (entry and entry.specification) or usual[outcome.analyte]
+
+
+def _known(assembly: Assembly, outcome: Outcome, notices: dict[str, list[Notice]]) -> KnownContent | None:
+    """A check's known content. A miss is a warning on all the analyte's results."""
+    if outcome.known is None:
+        return None
+    builder, name = assembly.context.builder, outcome.group[0].sample_name
+    known = builder.budget(outcome.known)
+    if outcome.quantity is None:
+        if outcome.status == "not_detected" and known.value > 2 * (outcome.limit or 0):
+            content = f"{significant(known.value, 3)} {outcome.unit}"
+            message = f'The check "{name}" holds {content} of {outcome.analyte}, but none is found.'
+            notices[outcome.analyte].append(Notice("check_missed", message))
+        return KnownContent(known.value, known.u, None)
+    difference = builder.budget(outcome.quantity - outcome.known)
+    times = len(
+        {solution.sample_name for solution in assembly.context.observations.solutions if solution.role == "check"}
+    )
+    missed = checks.missed_check(name, outcome.analyte, outcome.quantity.value, difference, outcome.unit, times)
+    recovery = builder.method.analyte(outcome.analyte).recovery
+    if missed and not (recovery and recovery.measured_by == "reference_material"):  # its miss is the recovery
+        notices[outcome.analyte].append(missed)
+    return KnownContent(known.value, known.u, abs(difference.value) <= difference.U)
+
+
+def _run_checks(assembly: Assembly) -> dict[str, list[Notice]]:
+    method = assembly.context.builder.method
+    notices: dict[str, list[Notice]] = defaultdict(list)
+    for curve in assembly.calibrations:
+        notices[curve.analyte] += checks.curve_checks(curve)
+    for name, areas in assembly.areas.items():
+        if name in method.internal_standards:
+            found = checks.varying_internal_standard(list(_with_contents(assembly, areas.all_series)))
+        else:
+            found = checks.peak_in_blank(areas.all_series, method.calibration.subtract_blank != "none")
+        notices[name] += [found] if found else []
+    return notices
+
+
+def _with_contents(assembly: Assembly, all_series: Sequence[Series]) -> Iterator[tuple[Series, float]]:
+    solutions = assembly.context.solutions
+    for series in all_series:
+        name = series.analyte.name
+        if series.solution.role in ("blank", "suitability"):
+            continue
+        if name not in solutions.named_analytes:
+            yield series, 1.0
+        elif (content := solutions.known_so_far(series.solution.name, name)) and content.value > 0:
+            yield series, content.value
+
+
+def _suitability(assembly: Assembly, analyte: Analyte) -> tuple[SuitabilityRow, ...]:
+    """On the suitability solutions, else on the standards, else on whatever was injected."""
+    if not analyte.suitability.model_fields_set:
+        return ()
+    observations = assembly.context.observations
+    roles = {solution.role for solution in observations.solutions}
+    role = next((role for role in ("suitability", "standard") if role in roles), "sample")
+    findings = {}
+    for solution in (solution for solution in observations.solutions if solution.role == role):
+        try:
+            findings[solution.name] = _findings(observations.series(solution, analyte))
+        except InputError as error:
+            findings[solution.name] = [Finding(analyte.name, "", None, error=str(error))]
+    return suitability(analyte, assembly.context.builder.method, findings)
+
+
+def _findings(series: Series) -> list[Finding]:
+    """With the areas that count: typed ones, or those corrected by the internal standard."""
+    findings = [Finding(series.analyte.name, "", None)] * series.missed
+    for reading, area in zip(series.readings, series.areas, strict=True):
+        finding = reading.finding or Finding(series.analyte.name, "", None, Peak(0, 0, 0, 0, 0, 0, 0, 0, 0, 0))
+        peak = replace(finding.peak, area_min=area, area_max=area) if finding.peak and reading.detected else None
+        findings.append(replace(finding, peak=peak))
+    return findings
+
+
+def contents_as_prepared(assembly: Assembly) -> dict[str, dict[str, str]]:
+    """By solution and analyte, as in "0.4064 mg/ml (u = 0.0019)"."""
+    builder, solutions = assembly.context.builder, assembly.context.solutions
+    contents: dict[str, dict[str, str]] = {}
+    for name, known, content in solutions.contents():
+        measure = solutions.vessels.measure(builder.worksheet.solutions[name])
+        unit = content_unit(builder.method, known.kind, measure, content.value)
+        value, u = content.value / unit.size, builder.budget(content).u / unit.size
+        text = "{0} {2} (u = {1})".format(*rounded(value, u), unit.symbol) if u else f"{value:.6g} {unit.symbol}"
+        contents.setdefault(name, {})[known.analyte] = text
+    return contents

@@ -1,0 +1,157 @@
+"""Judge a run's results: conformity, content uniformity, fitness for purpose, and the records that they rest on."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from cds_uncertainty.analytes.analyte import Analyte
+from cds_uncertainty.analytes.stated import Stated
+from cds_uncertainty.decisions import Conformity, TopDown, Uniformity
+from cds_uncertainty.decisions.conformity import ToleranceLimits, conformity, conformity_below, unsuitable
+from cds_uncertainty.decisions.top_down import compare
+from cds_uncertainty.decisions.uniformity import BOTH_STAGES, FIRST_STAGE, DosageUnit, uniformity
+from cds_uncertainty.evaluation.fitness import fitness_table, target_row, unfit_notices
+from cds_uncertainty.evaluation.record_limits import RecordLimits, additions_behind
+from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.gum import Budget, Estimate
+from cds_uncertainty.messages import Notice, significant
+from cds_uncertainty.tables.units import Figure, Unit, unit
+from cds_uncertainty.validation import UsedRecord
+from cds_uncertainty.worksheet.solutions import Worksheet
+
+
+def judge(run: RunResults, records: Sequence[UsedRecord] = ()) -> RunResults:
+    """The run with its verdicts and their warnings. `run.method` and `records` are what `resolve` returned."""
+    analytes = {analyte.name: analyte for analyte in run.method.analytes}
+    record_limits = RecordLimits(run, records)
+    fitness = fitness_table(run, records)
+    unfit = unfit_notices(fitness) if run.method.fitness else {}
+    results: list[Result] = []
+    of_units = [
+        r for r in run if run.method.uniformity.applies_to(r.test) and r.role == "sample" and r.analyte in analytes
+    ]
+    tested = {
+        _test_of(result): _uniformity(result, analytes[result.analyte], run)
+        for result in of_units
+        if result.status not in ("provisional", "failed") and result.measurand == _measurand(run)
+    }
+    for result in run.results:
+        if result.status == "failed":
+            results.append(result)
+            continue
+        analyte = analytes.get(result.analyte)
+        notices = [*record_limits.notices(result), *unfit.get(result.analyte, ())]
+        if (row := target_row(result, analyte)) and not row.passed:
+            notices.append(
+                Notice("uncertainty_above_target", f"{row}. The budget's largest lines show what to improve.")
+            )
+        top_down = _top_down(result, analyte, records)
+        if top_down and top_down.exceeds_budget:
+            notices.append(_budget_too_small(top_down, result.unit))
+        specification, verdict = result.specification, None
+        if run.method.uniformity.applies_to(result.test):
+            specification = None
+            notices += tested.get(_test_of(result), ([], []))[1]
+        elif result.status != "provisional":
+            verdict = _conformity(result, analyte, run)
+        warnings = (*result.warnings, *notices)
+        results.append(
+            replace(result, specification=specification, conformity=verdict, top_down=top_down, warnings=warnings)
+        )
+    tests = tuple(test for found, _ in tested.values() for test in found)
+    return replace(run, results=tuple(results), uniformity=tests, fitness=fitness)
+
+
+def _conformity(result: Result, analyte: Analyte | None, run: RunResults) -> Conformity | None:
+    if result.specification is None:
+        return None
+    shown = unit(result.unit)
+    low, high = result.specification.low, result.specification.high
+    low = None if high and low and not low.number else low  # no content is below zero, so that is no limit to guard
+    limits = ToleranceLimits(
+        low.in_unit(shown) if low else -math.inf, high.in_unit(shown) if high else math.inf, result.unit
+    )
+    rule = (analyte and analyte.decision) or run.method.decision
+    judged = conformity(result.budget, limits, rule, run.method.laboratory) if result.budget else None
+    if judged is None or result.status != "final":
+        judged = conformity_below(result.limit, judged, limits, rule)
+    return judged if result.suitable else unsuitable(judged, limits)
+
+
+def _test_of(result: Result) -> tuple[str, str, str]:
+    return result.sample, result.analyte, result.test or ""
+
+
+def _measurand(run: RunResults) -> str:
+    measurands = run.method.result.measurands
+    return "analysed" if "analysed" in measurands else measurands[0]
+
+
+def _dosage_units(worksheet: Worksheet, name: str) -> int:
+    return sum(addition.units or 0 for addition in additions_behind(worksheet, [name]))
+
+
+def _uniformity(result: Result, analyte: Analyte, run: RunResults) -> tuple[list[Uniformity], list[Notice]]:
+    def not_judged(reason: str) -> tuple[list[Uniformity], list[Notice]]:
+        return [], [Notice("uniformity_not_judged", f"Content uniformity was not judged. {reason}")]
+
+    claim = 1 / unit(result.unit).size if run.method.result.basis == "label_claim" else result.label_claim
+    if run.method.result.basis not in ("unit", "label_claim"):
+        return not_judged('It needs contents per unit: under [result], write basis = "unit" or "label_claim".')
+    if not claim:
+        if analyte.name != run.method.main.name:
+            return [], []  # an impurity in the same chromatograms
+        return not_judged("It needs the label claim. Give label_claim in the method or the worksheet.")
+    if result.measurand != "analysed":
+        return not_judged('Under [result], add "analysed" to the measurands.')
+    if result.status != "final" or result.budget is None:
+        return not_judged("In at least one unit the analyte is below its reporting limit. Examine those units.")
+    if others := [name for name in result.solutions if _dosage_units(run.worksheet, name) != 1]:
+        return not_judged(f'Each solution must hold one unit, and "{others[0]}" does not. Write 1 under "units".')
+    n = len(result.solutions)
+    if n not in (FIRST_STAGE, BOTH_STAGES) or len(result.preparations) != n:
+        return not_judged(f'It takes 10 units, or 30 at the second stage, with one name under "sample". There are {n}.')
+    units = [
+        (DosageUnit(name, 100 * budget.value / claim, 100 * budget.U / claim), budget.quantity * (100 / claim))
+        for name, budget in zip(result.solutions, result.preparations, strict=True)
+    ]
+    names, rule = _test_of(result), run.method.uniformity
+    budget_of = partial(result.budget.model.budget, pooled=result.budget.pooled)
+    rounded = (analyte.decision or run.method.decision).rounded
+    return [
+        uniformity(names, budget_of, units, pharmacopoeia, rule, rounded=rounded, suitable=result.suitable)
+        for pharmacopoeia in rule.pharmacopoeia
+    ], []
+
+
+def _at_level(stated: Stated, budget: Budget, shown: Unit) -> Estimate:
+    error = stated.error_of(Figure(budget.value, shown).base)
+    return Estimate(0.0, error.u / shown.size, dof=error.dof)
+
+
+def _top_down(result: Result, analyte: Analyte | None, records: Sequence[UsedRecord]) -> TopDown | None:
+    """Control samples say nothing of sampling, so only what was analysed is compared."""
+    if not (analyte and analyte.top_down and result.budget) or result.measurand != "analysed":
+        return None
+    if result.status == "below_limit":
+        return None
+    parts = None
+    for used in records:
+        if any(use.analyte == analyte.name and use.keys[-1] == use.figure == "top_down" for use in used.uses):
+            scatter, bias = (used.record.findings.figures[name] for name in ("reproducibility", "bias"))
+            level = abs(result.budget.value) / 100
+            parts = Estimate(0.0, (scatter.size or 0) * level, dof=scatter.dof), Estimate(0.0, (bias.size or 0) * level)
+    whole = _at_level(analyte.top_down, result.budget, unit(result.unit))
+    return compare(result.budget, whole, parts, analyte.top_down.provenance)
+
+
+def _budget_too_small(top_down: TopDown, symbol: str) -> Notice:
+    scatter = (
+        f", of which {significant(top_down.u_reproducibility, 2)} is scatter" if top_down.u_reproducibility else ""
+    )
+    return Notice(
+        "top_down_exceeds_budget",
+        f"Quality control gives u = {significant(top_down.u, 2)} {symbol}{scatter}, but the budget allows only "
+        f"{significant(top_down.u_budget, 2)} {symbol}. Look for a missing source, or state the method's precision.",
+    )

@@ -1,0 +1,180 @@
+"""The results of a sequence that may still be running: which are provisional, and what they are waiting for."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from adapters import IncompleteExport
+from cds_uncertainty.analytes import Method
+from cds_uncertainty.analytes.overrides import Override
+from cds_uncertainty.evaluation.judgement import judge
+from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.evaluation.sequence import Surveyed, survey_file
+from cds_uncertainty.evaluation.session import Measurements, Plan, Surveyor, measure, results_of
+from cds_uncertainty.folders.checksums import StillChanging, seconds_untouched, stamp_of
+from cds_uncertainty.folders.file_patterns import MatchedFiles
+from cds_uncertainty.folders.run_files import Closing
+from cds_uncertainty.gum.wording import listed
+from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.worksheet.solutions import Solution, Worksheet
+
+QUIET_S = 1.0  # a text export may state no length, so only a pause tells that it is whole
+_STATE_THEIR_END = (".cdf", ".mzml", ".gz")
+
+
+@dataclass(frozen=True)
+class Pace:
+    """When a sequence counts as over, and how its exports are had."""
+
+    closing: Closing = "closed"
+    wait_s: float = 0.0  # for an incomplete export, from when it was last written to
+    surveyor: Surveyor = survey_file
+
+
+@dataclass(frozen=True)
+class SequenceState:
+    """How far a sequence has come: its results, if there are any yet, and what it is waiting for."""
+
+    run: RunResults | None
+    waiting_for: Sequence[str] = ()
+    errors: Sequence[str] = ()
+
+
+class _Patient:
+    """A surveyor that waits for a file which is being written, and remembers why it refused the others."""
+
+    def __init__(self, pace: Pace) -> None:
+        self._pace = pace
+        self._start = time.monotonic()
+        self.unfinished: set[Path] = set()
+        self.refused: dict[Path, str] = {}
+
+    def __call__(self, path: Path, method: Method, overrides: Sequence[Override]) -> Surveyed:
+        if not path.name.lower().endswith(_STATE_THEIR_END):
+            while not self._has_rested(path, min(QUIET_S, self._pace.wait_s)):
+                time.sleep(0.05)
+        while True:
+            stamp = stamp_of(path)
+            try:
+                return self._pace.surveyor(path, method, overrides)
+            except InputError as error:
+                cut = _is_unfinished(error)
+                patience = self._pace.wait_s if cut else min(QUIET_S, self._pace.wait_s)
+                if not self._has_rested(path, patience):
+                    time.sleep(0.2)
+                elif not (patience and stamp and stamp != stamp_of(path)) or self._is_overdue(patience):
+                    growing = isinstance(error, StillChanging) or 0 <= seconds_untouched(path) < patience
+                    if cut and (growing or self._pace.closing == "counted"):
+                        self.unfinished.add(path)
+                    else:
+                        self.refused[path] = str(error)
+                    raise
+
+    def _has_rested(self, path: Path, seconds: float) -> bool:
+        age = seconds_untouched(path)
+        waited = time.monotonic() - self._start
+        return (waited if age < -QUIET_S else max(age, 0)) >= seconds or self._is_overdue(seconds)
+
+    def _is_overdue(self, seconds: float) -> bool:
+        return time.monotonic() - self._start > 6 * max(seconds, self._pace.wait_s)
+
+
+def _is_unfinished(error: InputError) -> bool:
+    """On Windows, a file that the CDS has not closed yet refuses permission."""
+    causes = (error, error.__cause__, error.__cause__ and error.__cause__.__cause__)
+    return any(isinstance(cause, StillChanging | IncompleteExport | PermissionError) for cause in causes)
+
+
+def stage_of(plan: Plan, matched: MatchedFiles, pace: Pace) -> SequenceState:
+    surveyor = _Patient(pace)
+    measured = measure(plan, matched, surveyor)
+    awaited = {} if pace.closing == "closed" else _awaited(plan.worksheet, matched, surveyor.unfinished)
+    uncounted = []
+    if pace.closing == "counted" or (pace.closing == "filled" and awaited):
+        uncounted = [name for name in matched.files if _is_uncounted(plan.worksheet.solutions[name])]
+    if not (awaited or uncounted):
+        return SequenceState(judge(results_of(plan, measured), plan.records))
+    failures = {name: why for name, why in measured.failures.items() if name not in awaited}
+    failures |= {n: surveyor.refused[p] for n in awaited for p in matched.files[n] if p in surveyor.refused}
+    waiting = list(awaited.values())
+    if names := [f'"{name}"' for name in uncounted if name not in awaited]:
+        waiting.append(
+            f'the end of the sequence, as the worksheet gives no number of "injections" for {listed(names, 5)}. '
+            "`hook --final`, `run` or the batch ends it"
+        )
+    return _so_far(plan, replace(measured, failures=failures), {*awaited, *uncounted}, waiting)
+
+
+def _is_uncounted(solution: Solution) -> bool:
+    """Names without a wildcard are a count too."""
+    return not solution.injections and any("*" in pattern or "?" in pattern for pattern in solution.files)
+
+
+def _awaited(worksheet: Worksheet, matched: MatchedFiles, unfinished: set[Path]) -> dict[str, str]:
+    awaited = {}
+    for name, paths in matched.files.items():
+        solution = worksheet.solutions[name]
+        row = f'"{name}" ({worksheet.place(solution.row)})'
+        if name in matched.faults:
+            continue
+        if cut := [path.name for path in paths if path in unfinished]:
+            awaited[name] = f"{row}: {listed(cut)} is incomplete, and may still be being written"
+        elif name in matched.missing:
+            expected = f" of {solution.injections}" if solution.injections else ""
+            awaited[name] = f"{row}: {len(paths)}{expected} files so far of {' | '.join(solution.files)}"
+    return awaited
+
+
+def _so_far(plan: Plan, measured: Measurements, open_: set[str], waiting: list[str]) -> SequenceState:
+    """A solution that was not injected yet is for now only a vessel."""
+    solutions = plan.worksheet.solutions
+    faults = _faults(plan.worksheet, measured)
+    absent = open_ - {entry.solution.name for entry in measured.entries} - measured.failures.keys()
+    present = {name: replace(s, role=None, files=()) if name in absent else s for name, s in solutions.items()}
+    plan = replace(plan, worksheet=replace(plan.worksheet, solutions=present))
+    if not any(solution.role in ("sample", "check") for solution in present.values()):
+        return SequenceState(None, waiting, faults)
+    try:
+        run = results_of(plan, measured)
+    except InputError as error:
+        return SequenceState(None, [*waiting, f"No result yet: {error}"], faults)
+    results, errors = [], list(faults)
+    excuses: dict[str, None] = {}
+    for result in run:
+        reasons = [notice.message for notice in result.warnings] if result.status == "failed" else []
+        rests_on = [name for name in solutions if name in open_ and _bears_on(solutions[name], result, solutions)]
+        if rests_on and not reasons:
+            results.append(_provisional(result, rests_on))
+        elif rests_on and not any(fault in reason for fault in faults for reason in reasons):
+            excuses |= dict.fromkeys(f"No result yet: {reason}" for reason in reasons)
+        else:
+            results.append(result)
+            errors += reasons
+    errors, waiting = list(dict.fromkeys(errors)), [*waiting, *excuses]
+    if not results:
+        return SequenceState(None, waiting, errors)
+    notice = Notice("sequence_incomplete", f"The sequence is waiting for {listed(waiting, 20)}.")
+    run = replace(run, results=tuple(results), errors=tuple(errors), warnings=(*run.warnings, notice))
+    return SequenceState(judge(run, plan.records), waiting)
+
+
+def _faults(worksheet: Worksheet, measured: Measurements) -> list[str]:
+    """What no further injection can mend."""
+    faults = [solution.problem for solution in worksheet.solutions.values()]
+    faults += measured.failures.values()
+    return list(dict.fromkeys(filter(None, faults)))
+
+
+def _bears_on(solution: Solution, result: Result, solutions: Mapping[str, Solution]) -> bool:
+    """Every standard, blank, spike and check does; a sample only on its own results, unless it is a spike's base."""
+    if solution.role != "sample" or solution.sample_name == result.sample:
+        return True
+    return any(other.unspiked in (solution.name, solution.sample_name) for other in solutions.values())
+
+
+def _provisional(result: Result, rests_on: Sequence[str]) -> Result:
+    names = listed([f'"{name}"' for name in rests_on], 5)
+    notice = Notice("provisional", f"Injections of {names} may still come, so there is no verdict yet.")
+    known = result.known and replace(result.known, agrees=None)
+    return replace(result, status="provisional", known=known, warnings=(*result.warnings, notice))

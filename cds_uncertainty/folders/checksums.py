@@ -1,0 +1,73 @@
+"""The checksum by which a result names its inputs, and the stamp that tells cheaply that one is untouched."""
+
+import hashlib
+import os
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+
+from cds_uncertainty.messages import InputError
+
+
+class StillChanging(InputError):
+    """A file that was written to while it was being read."""
+
+
+@contextmanager
+def undisturbed(*paths: Path) -> Iterator[None]:
+    """Within this, a file's checksum is that of what was read from it."""
+    before = [_stamp(path) for path in paths]
+    yield
+    for path, stamp in zip(paths, before, strict=True):
+        if _stamp(path) != stamp:
+            raise StillChanging(f"{path}: the file changed while it was being read. Wait until it is written.")
+
+
+def sha256_of(path: Path) -> str:
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
+            raise InputError(f"{path}: this is a folder or a device, not a file. Name the file itself.")
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(
+            f"{path}: the file cannot be read ({error.strerror}). Check its name and permissions."
+        ) from None
+
+
+def sha256_if_readable(path: Path) -> str | None:
+    try:
+        return sha256_of(path)
+    except InputError:
+        return None
+
+
+def _stamp(path: Path | str) -> tuple[int, int, int] | None:
+    try:
+        facts = os.stat(path)  # noqa: PTH116
+    except (OSError, ValueError):
+        return None
+    return facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
+
+
+def stamp_of(path: Path | str) -> str | None:
+    """Size and times. None if the file is missing, or so new that a further change might leave them as they are."""
+    if (stamp := _stamp(path)) is None:
+        return None
+    size, written, changed = stamp
+    tick = 20_000_000 if written % 10**9 or (changed % 10**9 and os.name != "nt") else 2 * 10**9  # FAT: 2 s
+    return None if abs(time.time_ns() - max(written, changed)) < tick else f"{size} {written} {changed}"
+
+
+def seconds_untouched(path: Path) -> float:
+    """Negative where a file server's clock is ahead; infinite for a missing file."""
+    stamp = _stamp(path)
+    return float("inf") if stamp is None else (time.time_ns() - max(stamp[1:])) / 1e9
+
+
+def now() -> str:
+    """The local time, with its zone."""
+    return datetime.now().astimezone().isoformat(timespec="seconds")

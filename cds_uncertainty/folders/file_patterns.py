@@ -1,0 +1,122 @@
+"""Which exports each row of a worksheet claims."""
+
+from __future__ import annotations
+
+import fnmatch
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, folded, is_worksheet, listing
+
+if TYPE_CHECKING:
+    from cds_uncertainty.worksheet.solutions import Solution, Worksheet
+
+_EXPORT_ENDINGS = (".cdf", ".mzml", ".mzml.gz")
+
+
+@dataclass(frozen=True)
+class MatchedFiles:
+    """By solution. The messages name the worksheet's row and the remedy."""
+
+    files: Mapping[str, tuple[Path, ...]]
+    missing: Mapping[str, str]  # files may yet come
+    faults: Mapping[str, str]
+
+
+def relative(path: Path, folder: Path) -> str:
+    """The path from the run's folder, with forward slashes."""
+    if path.parent == folder:
+        return path.name
+    try:
+        if path.is_relative_to(folder) and ".." not in path.parts[len(folder.parts) :]:
+            return path.relative_to(folder).as_posix()
+        # ".." leads to a linked folder's real parent.
+        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path.absolute().as_posix()
+
+
+def _fitting(at: Path, part: str, listings: Listings) -> list[os.DirEntry[str]]:
+    wanted = folded(part)
+    start = re.split("[*?]", wanted)[0]
+    if start == wanted:
+        found = [entry for name, entry in listings.starting(at, start) if name == wanted]
+        return [entry for entry in found if entry.name == part] or found
+    wild = wanted.replace("[", "[[]")
+    return [entry for name, entry in listings.starting(at, start) if fnmatch.fnmatchcase(name, wild)]
+
+
+def matches(folder: Path, pattern: str, listings: Listings) -> list[Path]:
+    """Letter case and the sort of slash do not matter. Only * and ? are wild, since file names hold brackets."""
+    typed = Path(pattern.replace("\\", "/"))
+    folders = [folder / typed.anchor if typed.anchor else folder]
+    for part in typed.parts[bool(typed.anchor) : -1]:
+        if "*" in part or "?" in part:
+            found = [at / e.name for at in folders for e in _fitting(at, part, listings) if e.name != RESULTS_FOLDER]
+        else:
+            found = [(at / part if (at / part).is_dir() else listings.named(at, part)) or at / part for at in folders]
+        folders = [at for at in found if at.is_dir()]
+    entries = [(at, entry) for at in folders for entry in _fitting(at, typed.name, listings)]
+    if not entries and typed.name and "*" not in typed.name:
+        return matches(folder, f"{pattern}.*", listings)
+    # A broken link is kept, so that it is refused and not silently left out.
+    files = [at / entry.name for at, entry in entries if not entry.is_dir() and not is_worksheet(entry.name)]
+    return _exports_among(files) if pattern.endswith("*") else files
+
+
+def _exports_among(files: list[Path]) -> list[Path]:
+    """With no ending given, reports and logs are passed over, but a damaged export is not."""
+    endings: set[str] = set()
+    for path in files:
+        name, ending = path.name.casefold(), path.suffix.casefold()
+        if ending not in endings and (name.endswith(_EXPORT_ENDINGS) or is_export(path)):
+            endings.add(ending)
+    return [path for path in files if path.suffix.casefold() in endings]
+
+
+def is_export(path: Path) -> bool:
+    import adapters  # a night with nothing new does without it
+
+    return adapters.is_export(path)
+
+
+def match_files(folder: Path, worksheet: Worksheet) -> MatchedFiles:
+    listings = Listings()
+    files, missing, faults = {}, {}, {}
+    owners: dict[str, Solution] = {}
+    for solution in worksheet.solutions.values():
+        if not solution.files:
+            continue
+        place = worksheet.place(solution.row, "files")
+        try:
+            matched = {pattern: matches(folder, pattern, listings) for pattern in solution.files}
+        except (OSError, ValueError) as error:
+            faults[solution.name] = f"{place}: {error}"
+            continue
+        own = {os.path.normcase(os.path.abspath(path)): path for paths in matched.values() for path in paths}  # noqa: PTH100
+        files[solution.name] = tuple(own.values())
+        for key, path in own.items():
+            if (other := owners.setdefault(key, solution)) is not solution:
+                problem = f'{relative(path, folder)} is also claimed by row {other.row} ("{other.name}")'
+                message = f"{place}: {problem}. Make the patterns narrower, so that each file has one row."
+                faults.setdefault(solution.name, faults.setdefault(other.name, message))
+        if unmatched := [pattern for pattern, paths in matched.items() if not paths]:
+            remedy = "Correct the pattern, or put the exports there."
+            missing[solution.name] = f'{place}: "{unmatched[0]}" matches no file in {folder}. {remedy}'
+        elif solution.injections and len(own) != solution.injections:
+            found = "1 file matches" if len(own) == 1 else f"{len(own)} files match"
+            problem = f"{found}, not {solution.injections}. Correct the number or the pattern."
+            (missing if len(own) < solution.injections else faults)[solution.name] = (
+                f"{worksheet.place(solution.row, 'injections')}: {problem}"
+            )
+    return MatchedFiles(files, missing, faults)
+
+
+def unmatched_exports(folder: Path, claimed: set[Path]) -> list[Path]:
+    """The folder's exports that are in no row."""
+    names = {path.name for path in claimed if path.parent == folder}
+    return [path for path in listing(folder) if path.name not in names and path.is_file() and is_export(path)]

@@ -1,0 +1,170 @@
+"""Which files make a run: its worksheet, its method and the analyst's overrides; and where its results go."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from cds_uncertainty.messages import InputError
+
+if TYPE_CHECKING:
+    from cds_uncertainty.analytes import Method
+
+RESULTS_FOLDER = "uncertainty"
+_ENDINGS = (".worksheet.csv", ".worksheet.xlsx")
+# When a sequence is over: at once; once every row's count is in; once every row has its files; or row by row.
+Closing = Literal["closed", "counted", "filled", "overdue"]
+
+
+@dataclass(frozen=True)
+class RunFiles:
+    folder: Path
+    worksheet: Path
+    method: Path | Method
+    overrides: Path | None = None
+    label: str | None = None  # NAME, of NAME.worksheet.csv
+
+    @property
+    def name(self) -> str:
+        return self.label or self.folder.resolve().name
+
+    @property
+    def method_folder(self) -> Path:
+        return self.method.parent if isinstance(self.method, Path) else self.folder
+
+
+def definitions(files: RunFiles) -> dict[str, Path]:
+    named = {"method": files.method, "worksheet": files.worksheet, "overrides": files.overrides}
+    return {role: path for role, path in named.items() if isinstance(path, Path)}
+
+
+def folded(name: str) -> str:
+    """A file's name without what differs between systems: letter case, and how macOS stores accents."""
+    return name.lower() if name.isascii() else unicodedata.normalize("NFC", name).casefold()
+
+
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as entries:
+            return [entry for entry in entries if not entry.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise InputError(
+            f"{folder}: the folder cannot be read ({error.strerror}). Check its name and permissions."
+        ) from None
+
+
+def listing(folder: Path) -> list[Path]:
+    """What a folder holds, without hidden files and the lock files of Excel and LibreOffice."""
+    return sorted(folder / entry.name for entry in _entries(folder))
+
+
+class Listings:
+    """Folders as they were when first looked at, so that a thousand runs in one folder list it once."""
+
+    def __init__(self, methods: dict[str, Path | None] | None = None) -> None:
+        """A batch shares `methods`, each parent folder's nearest one, or each run would list its parents anew."""
+        self._sorted: dict[Path, tuple[list[str], list[os.DirEntry[str]]]] = {}
+        self._methods = {} if methods is None else methods
+
+    def starting(self, folder: Path, start: str = "") -> Iterator[tuple[str, os.DirEntry[str]]]:
+        """The entries whose folded names begin with `start`, and those names."""
+        if folder not in self._sorted:
+            entries = sorted(_entries(folder), key=lambda entry: (folded(entry.name), entry.name))
+            self._sorted[folder] = [folded(entry.name) for entry in entries], entries
+        names, entries = self._sorted[folder]
+        for place in range(bisect_left(names, start), len(names)):
+            if not names[place].startswith(start):
+                break
+            yield names[place], entries[place]
+
+    def named(self, folder: Path, name: str) -> Path | None:
+        """The entry of this name, or else of this name in another letter case."""
+        found = [entry.name for key, entry in self.starting(folder, folded(name)) if key == folded(name)]
+        return folder / (name if name in found else found[0]) if found else None
+
+    def method_in(self, folder: Path) -> Path | None:
+        try:
+            return self.named(folder, "method.toml")
+        except InputError:  # a folder may be passable, though it cannot be listed
+            return folder / "method.toml" if os.path.isfile(folder / "method.toml") else None  # noqa: PTH113
+
+    def method_above(self, folder: Path) -> Path | None:
+        parent = os.path.dirname(os.path.realpath(folder))  # noqa: PTH120
+        if parent not in self._methods:
+            self._methods[parent] = next(filter(None, map(self.method_in, (Path(parent), *Path(parent).parents))), None)
+        return self._methods[parent]
+
+
+def is_worksheet(name: str) -> bool:
+    return f".{name.casefold()}".endswith(_ENDINGS)
+
+
+def _label(worksheet: Path) -> str | None:
+    return worksheet.stem[: -len(".worksheet")].rstrip(". ") or None if is_worksheet(worksheet.name) else None
+
+
+def find_method(folder: Path, listings: Listings | None = None) -> Path:
+    """The nearest method.toml, in the folder or above it."""
+    listings = listings or Listings()
+    if found := listings.method_in(folder) or listings.method_above(folder):
+        return found
+    raise InputError(
+        f"{folder}: there is no method.toml here or in a folder above. Name one with --method, or draft one with "
+        "`cds-uncertainty init`."
+    )
+
+
+@dataclass(frozen=True)
+class RunPlace:
+    """Where a run lies. It has a place for its results even while its worksheet or method is missing."""
+
+    folder: Path
+    label: str | None = None
+    worksheets: tuple[Path, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.label or self.folder.resolve().name
+
+    def results_folder(self, out: Path | None = None) -> Path:
+        return (out or self.folder / RESULTS_FOLDER) / (self.label or "")
+
+    def files(self, method: Path | Method | None = None, listings: Listings | None = None) -> RunFiles:
+        if not self.worksheets:
+            raise InputError(
+                f"{self.folder}: there is no worksheet.csv or worksheet.xlsx. Name one with --worksheet, or draft one "
+                "with `cds-uncertainty init`."
+            )
+        if len(self.worksheets) > 1:
+            first, second = (path.name for path in self.worksheets[:2])
+            raise InputError(f"{self.folder}: {first} and {second} are two worksheets of one run. Keep one.")
+        listings = listings or Listings()
+        overrides = listings.named(self.folder, f"{self.label}.overrides.toml" if self.label else "overrides.toml")
+        method = method or find_method(self.folder, listings)
+        return RunFiles(self.folder, self.worksheets[0], method, overrides, self.label)
+
+
+def find_places(folder: Path, worksheet: Path | None = None, listings: Listings | None = None) -> list[RunPlace]:
+    """One for each worksheet, or else one without."""
+    if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises where a folder above is closed)
+        fault = "this is a file, not a run's folder" if os.path.lexists(folder) else "there is no such folder"
+        raise InputError(f"{folder}: {fault}. Name the folder that holds the exports and the worksheet.")
+    if worksheet:
+        return [RunPlace(folder, _label(worksheet), (worksheet,))]
+    runs: dict[str, list[Path]] = {}
+    for name, entry in (listings or Listings()).starting(folder):
+        if is_worksheet(name):
+            path = folder / entry.name
+            runs.setdefault(folded(_label(path) or ""), []).append(path)
+    return [RunPlace(folder, _label(paths[0]), tuple(paths)) for paths in runs.values()] or [RunPlace(folder)]
+
+
+def find_runs(folder: Path, method: Path | Method | None = None, worksheet: Path | None = None) -> list[RunFiles]:
+    """The folder's runs: one for each worksheet."""
+    listings = Listings()
+    return [place.files(method, listings) for place in find_places(folder, worksheet, listings)]

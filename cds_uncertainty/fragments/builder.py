@@ -1,0 +1,147 @@
+"""The run's one model, as the fragments build it.
+
+Entries are made under a key, and a key is entered once: that is how a shared cause becomes one input. Remarks, such
+as a warning or a source that was not evaluated, are written beside an entry and reach every result that rests on it.
+"""
+
+import functools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from cds_uncertainty.analytes.analyte import Analyte, Coverable
+from cds_uncertainty.analytes.method import Method
+from cds_uncertainty.fragments.evidence import Omission
+from cds_uncertainty.fragments.reductions import Reduction, RunModel
+from cds_uncertainty.fragments.supposition import Seen, Supposition
+from cds_uncertainty.gum import HALF_WIDTH_PER_U, Budget, Distribution, Estimate, Quantity
+from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.tables.units import Figure
+from cds_uncertainty.worksheet.solutions import Worksheet
+
+Key = tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Pooling:
+    """Inputs whose sum one observed scatter has measured, so that they share its degrees of freedom."""
+
+    pool: str
+    dof: float
+    inputs: tuple[str, ...]
+
+
+Remark = Notice | Omission | Pooling
+_NONE: frozenset[Remark] = frozenset()
+
+
+@functools.lru_cache(maxsize=4096)
+def _word(text: str) -> str:
+    letters = (c if f"a{c}".isidentifier() else "_" for c in unicodedata.normalize("NFKC", text))
+    return re.sub("_+", "_", "".join(letters)).strip("_")[:40]
+
+
+class ModelBuilder:
+    def __init__(self, method: Method, worksheet: Worksheet, supposed: Supposition | None = None) -> None:
+        self.method = method
+        self.worksheet = worksheet
+        self.model = RunModel()
+        self.supposed, self.seen = supposed or Supposition(), Seen()
+        self.first_volumes: dict[str, Figure] = {}  # of named pipettes that the method does not describe
+        self._entries: dict[Key, Quantity] = {}
+        self._remarks: dict[Quantity, frozenset[Remark]] = {}
+        self._alike: dict[tuple[str, str, str], list[Quantity]] = defaultdict(list)
+        self._reported = method.reported
+
+    def tag(self, analyte: Analyte | str) -> str:
+        """The analyte's part of a key: nothing if there is only one."""
+        return "" if len(self.method.analytes) == 1 else analyte if isinstance(analyte, str) else analyte.name
+
+    def covered(self, term: Coverable, analyte: Analyte | None = None) -> bool:
+        """Whether a stated precision replaces this term; a term that analytes share, only if it does so for all."""
+        return all(a.precision and term in a.precision.covers for a in ([analyte] if analyte else self._reported))
+
+    def refusal(self, row: int, column: str | None, message: str) -> InputError:
+        return InputError(f"{self.worksheet.place(row, column)}: {message}")
+
+    def _name(self, key: Key) -> str:
+        stem = name = "_".join(word for part in key if (word := _word(part)))
+        count = 1
+        while name in self.model:
+            count += 1
+            name = f"{stem}_{count}"
+        return name
+
+    def input(
+        self,
+        key: Key,
+        estimate: Estimate,
+        source: str,
+        description: str,
+        origin: str,
+        *,
+        unit: str = "",
+        pool: str | None = None,
+        like: tuple[str, str, bool] | None = None,
+        remarks: Iterable[Remark] = (),
+    ) -> Quantity:
+        """Enter an input, or find it. `like` is (term, analyte, of a standard), for the method's correlations."""
+        if key not in self._entries:
+            estimate = self.supposed.estimate(name := self._name(key), estimate, unit)
+            entry = self._entries[key] = self.model.input(
+                name, estimate, source, description=description, unit=unit, origin=origin, pool=pool
+            )
+            if remarks := frozenset(remarks):
+                self._remarks[entry] = remarks
+            if like:
+                self._correlate(entry, *like)
+        return self._entries[key]
+
+    def reductions(self, key: Key, *reductions: Reduction) -> None:
+        """Say which practical changes would lessen the input under this key."""
+        self.model.reductions[self._entries[key].name or ""] = reductions
+
+    def _correlate(self, entry: Quantity, term: str, analyte: str, of_standard: bool) -> None:
+        for stated in self.method.correlations:
+            if stated.term == term and stated.among in ("all", "standards" if of_standard else "samples"):
+                others = self._alike[term, analyte, stated.among]
+                for other in others:
+                    self.model.correlate(entry, other, stated.r)
+                others.append(entry)
+
+    def define(
+        self, key: Key, expression: Quantity, description: str, unit: str = "", remarks: Iterable[Remark] = ()
+    ) -> Quantity:
+        """Enter an equation, or find it."""
+        if key not in self._entries:
+            entry = self._entries[key] = self.model.define(
+                self._name(key), expression, description=description, unit=unit
+            )
+            inherited, own = self.remarks(expression), frozenset(remarks)
+            if merged := inherited if own <= inherited else inherited | own:
+                self._remarks[entry] = merged
+        return self._entries[key]
+
+    def remarks(self, quantity: Quantity) -> frozenset[Remark]:
+        """Everything remarked on this quantity and on what it rests on."""
+        found, waiting = _NONE, [quantity]
+        while waiting:
+            node = waiting.pop()
+            if node.name is None:
+                waiting += node.arguments
+            elif not (more := self._remarks.get(node, _NONE)) <= found:
+                found = more if found <= more else found | more
+        return found
+
+    def budget(self, quantity: Quantity) -> Budget:
+        # An input that two scatters have measured takes the pool with the fewer degrees of freedom.
+        poolings = sorted((r for r in self.remarks(quantity) if isinstance(r, Pooling)), key=lambda r: (-r.dof, r.pool))
+        pooled = {name: (pooling.pool, pooling.dof) for pooling in poolings for name in pooling.inputs}
+        return self.model.budget(quantity, pooled=pooled)
+
+
+def rectangular(half_width: float, value: float = 0.0) -> Estimate:
+    """Limits with nothing known between them (GUM 4.3.7)."""
+    return Estimate(value, abs(half_width) / HALF_WIDTH_PER_U[Distribution.RECTANGULAR], Distribution.RECTANGULAR)

@@ -1,0 +1,105 @@
+"""A calibration as plain numbers, for the checks and the reports."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cds_uncertainty.analytes.analyte import Analyte
+from cds_uncertainty.analytes.method import Method
+from cds_uncertainty.fragments.builder import ModelBuilder
+from cds_uncertainty.fragments.calibration.curve import Curve, Point
+from cds_uncertainty.fragments.evidence import CalibrationCurve, CalibrationPoint
+from cds_uncertainty.fragments.scatter import Floats, Mean
+from cds_uncertainty.gum import Quantity, constant
+from cds_uncertainty.tables.units import BASE_SYMBOL, Unit, unit
+
+_READABLE = {
+    "mass/volume": ("mg/ml", "µg/ml", "ng/ml", "pg/ml"),
+    "mass/mass": ("mg/g", "µg/g", "ng/g"),
+    "substance/volume": ("mol/l", "mmol/l", "µmol/l", "nmol/l"),
+}
+
+
+def content_unit(method: Method | None, amount_kind: str, measure: str, largest: float = 0.0) -> Unit:
+    """The unit for a solution's content: the result's if that fits, else one that makes `largest` readable.
+
+    Without a method, the unit used inside.
+    """
+    kind, inside = f"{amount_kind}/{measure}", unit(f"{BASE_SYMBOL[amount_kind]}/{BASE_SYMBOL[measure]}")
+    if method is None:
+        return inside
+    if method.result.unit.kind == kind and method.result.basis == "solution":
+        return method.result.unit
+    return next((unit(symbol) for symbol in _READABLE.get(kind, ()) if largest >= 0.05 * unit(symbol).size), inside)
+
+
+def record_of_curve(
+    builder: ModelBuilder, analyte: Analyte, kind: str, label: str, curve: Curve, axis: tuple[str, float]
+) -> CalibrationCurve:
+    coefficients = curve.coefficients[: max(curve.powers) + 1]
+    figures = (curve.weights, curve.scatter.u_residuals, curve.dof, curve.fired)
+    return _record(builder, analyte, kind, label, coefficients, curve.points, axis, *figures)
+
+
+def record_of_factor(
+    builder: ModelBuilder,
+    analyte: Analyte,
+    kind: str,
+    label: str,
+    mean: Mean,
+    points: Sequence[Point],
+    axis: tuple[str, float],
+) -> CalibrationCurve:
+    y = np.array([point.y.value for point in points])
+    allowed = mean.scatter.u_residuals / mean.quantity.value * y if mean.scatter else np.zeros(1)
+    figures = (np.ones(len(points)), allowed, len(points) - 1, mean.fired)
+    return _record(builder, analyte, kind, label, (constant(0), 1 / mean.quantity), points, axis, *figures)
+
+
+def _record(
+    builder: ModelBuilder,
+    analyte: Analyte,
+    kind: str,
+    label: str,
+    coefficients: Sequence[Quantity],
+    points: Sequence[Point],
+    axis: tuple[str, float],
+    weights: Floats,
+    allowed: Floats,
+    dof: int,
+    disagree: bool,
+) -> CalibrationCurve:
+    symbol, size = axis
+    shown = [coefficient * size**power for power, coefficient in enumerate(coefficients)]
+    x, y = np.array([[point.x.value / size, point.y.value] for point in points]).T
+    fitted = np.polyval([coefficient.value for coefficient in reversed(shown)], x)
+    squares, spread = weights @ (y - fitted) ** 2, weights @ (y - np.average(y, weights=weights)) ** 2
+    free = dof - (
+        sum(len(p.response.replicates) - 1 for p in points) if builder.method.calibration.form == "residual" else 0
+    )
+    is_fit = kind in ("line", "quadratic", "standard_addition")
+    ratio = f"{analyte.name} / {analyte.internal_standard}"
+    x_name = {"standard_addition": f"{analyte.name} added", "diluted_sample": "fraction of the sample's content"}
+    y_name = f"area ratio, {ratio}" if analyte.internal_standard else "peak area"
+    return CalibrationCurve(
+        analyte.name,
+        kind,
+        label,
+        x_name.get(kind, analyte.name if symbol else f"content ratio, {ratio}") + (f" ({symbol})" if symbol else ""),
+        y_name + (", scaled to the sample" if kind == "standard_addition" else ""),
+        builder.method.calibration.weights,
+        tuple(coefficient.value for coefficient in shown),
+        tuple(map(tuple, builder.model.covariance(shown).tolist())),
+        tuple(
+            CalibrationPoint(point.name, x_i, y_i, point.response.replicates, fit, u, weight)
+            for point, x_i, y_i, fit, u, weight in zip(
+                points, x.tolist(), y.tolist(), fitted.tolist(), allowed.tolist(), weights.tolist(), strict=True
+            )
+        ),
+        math.sqrt(squares / free) if free > 0 else None,
+        free,
+        float(1 - squares / spread) if is_fit and spread else None,
+        symbol,
+        disagree,
+    )

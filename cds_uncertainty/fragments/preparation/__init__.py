@@ -1,0 +1,1 @@
+"""What each solution holds: weighings, volumes and the reference substance."""

@@ -1,0 +1,1 @@
+"""What the detector gave: readings, their repeatability, and drift."""

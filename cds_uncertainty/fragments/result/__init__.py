@@ -1,0 +1,1 @@
+"""From a solution's content to the reported result."""

@@ -1,0 +1,89 @@
+"""What a result is referred to: the solution, the sample's mass, a dosage unit or the label claim."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from cds_uncertainty.analytes.analyte import Analyte
+from cds_uncertainty.analytes.method import Method
+from cds_uncertainty.fragments.calibration.base import RunContext
+from cds_uncertainty.fragments.preparation.solution import Portion
+from cds_uncertainty.messages import Notice
+from cds_uncertainty.tables.units import Figure, Unit, alike
+from cds_uncertainty.worksheet.solutions import Solution
+
+
+@dataclass(frozen=True)
+class Basis:
+    portion: Portion | None  # None: the injected solution itself
+    unit: Unit
+    size: float  # the amount for each portion that makes one unit of the result
+    amount_kind: str
+    claim: float | None = None  # in the result's unit
+
+
+def label_claim(method: Method, analyte: Analyte, group: Sequence[Solution]) -> Figure | None:
+    """The worksheet's claim, else the product's, else the analyte's. An impurity takes that of its calibrant."""
+    product = method.products.get(next((s.product for s in group if s.product), ""), {})
+    for owner in (analyte, *([method.analyte(analyte.calibrated_by)] if analyte.calibrated_by else [])):
+        typed = [claim for solution in group if (claim := solution.label_claim.get(owner.name))]
+        typed += [claim for solution in group if (claim := solution.label_claim.get("")) and not owner.calibrated_by]
+        entry = product.get(owner.name)
+        if claim := next(iter(typed), None) or (entry and entry.label_claim) or owner.label_claim:
+            return claim
+    return None
+
+
+def amount_kind(kind: str) -> str:
+    """What a unit of this kind counts the analyte by."""
+    return "mass" if kind == "fraction" else kind.partition("/")[0]
+
+
+def basis_of(context: RunContext, analyte: Analyte, group: Sequence[Solution]) -> Basis:
+    builder, first = context.builder, group[0]
+    method, unit, basis = builder.method, builder.method.result.unit, builder.method.result.basis
+    if method.calibration.kind == "normalisation":
+        return Basis(None, unit, unit.size, "mass")
+    if method.calibration.kind == "diluted_sample":
+        return Basis(context.solutions.own_portion(first), unit, unit.size, "mass")
+    _require_one_claim(context, analyte, group)
+    claim = label_claim(method, analyte, group)
+    if basis != "label_claim":
+        portion: Portion = "solution_volume" if unit.kind.endswith("volume") else "solution_mass"
+        if basis != "solution":
+            portion = "units" if basis == "unit" else "dry_mass" if method.result.dry_basis else "mass"
+        in_unit = claim.base / unit.size if claim and alike(claim.unit, unit) else None
+        return Basis(portion, unit, unit.size, amount_kind(unit.kind), in_unit)
+    if claim is None:
+        problem = (
+            f'the result is in % of the label claim, and "{first.sample_name}" has none for {analyte.name}. Give it.'
+        )
+        raise builder.refusal(first.row, "label_claim", problem)
+    per = claim.kind.replace("fraction", "mass/mass").partition("/")[2]
+    portion = "solution_volume" if per == "volume" else "mass" if per else "units"
+    return Basis(portion, unit, claim.base * unit.size, amount_kind(claim.kind), 1 / unit.size)
+
+
+def doubts(context: RunContext, basis: Basis, group: Sequence[Solution], where: str, value: float) -> Iterator[Notice]:
+    """Signs that the result is not referred to what the analyst meant."""
+    by_mass = basis.amount_kind == "mass" and basis.portion in ("mass", "dry_mass", "solution_mass")
+    if by_mass and value * basis.size > 1.1:  # a tenth is left for an assay's honest scatter
+        remedy = "Check the masses, the dilutions and their units."
+        yield Notice("content_impossible", f"{where} weighs more than the sample itself. {remedy}")
+    rows = (row for solution in group for row in context.solutions.lineage.sample_rows(solution.name))
+    if basis.portion == "mass" and any(row.water for row in rows):
+        remedy = "For the dry basis, write dry_basis = true under [result]."
+        yield Notice("water_unused", f"{where} is given for the sample as it is, with its water. {remedy}")
+
+
+def _require_one_claim(context: RunContext, analyte: Analyte, group: Sequence[Solution]) -> None:
+    for column, typed in (
+        ("label_claim", {c.base for s in group if (c := s.label_claim.get(analyte.name, s.label_claim.get("")))}),
+        ("product", {solution.product for solution in group if solution.product}),
+    ):
+        if len(typed) > 1:
+            problem = f'the preparations of "{group[0].sample_name}" differ here. Give them one, or name two samples.'
+            raise context.builder.refusal(group[0].row, column, problem)
+    claimed = [a.name for a in context.builder.method.reported if not a.calibrated_by]
+    if len(claimed) > 1 and (solution := next((s for s in group if "" in s.label_claim), None)):
+        problem = f'whose claim is it? Give each its own row, with one of {", ".join(claimed)} under "analyte".'
+        raise context.builder.refusal(solution.row, "label_claim", problem)

@@ -1,0 +1,61 @@
+"""Sums and ratios of analytes. They are made in the one model, so whatever the analytes share is counted as shared."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from cds_uncertainty.analytes.method import Ratio, Total
+from cds_uncertainty.fragments.builder import ModelBuilder, Remark
+from cds_uncertainty.fragments.result.outcome import Outcome
+from cds_uncertainty.gum import total
+from cds_uncertainty.messages import Notice, significant
+
+
+def _key(outcome: Outcome) -> tuple[str, ...]:
+    return ("X", outcome.analyte, outcome.group[0].sample_name, outcome.group[0].test or "", "")
+
+
+def total_of(builder: ModelBuilder, definition: Total, outcomes: Mapping[str, Outcome], empty: Outcome) -> Outcome:
+    """`outcomes` are one sample's, by analyte. Peaks at or under the disregard limit are listed, not added."""
+    method = builder.method
+    names = definition.of or [a.name for a in method.reported if a is not method.main]
+    members = [outcomes[name] for name in names if name in outcomes]
+    empty = replace(empty, analyte=definition.name)
+    if failed := next((member for member in members if member.status == "failed"), None):
+        return replace(empty, status="failed", error=failed.error)
+    disregard = method.impurities.disregard
+    least = disregard.in_unit(method.result.unit) if disregard else float("-inf")
+    counted = {m.analyte: m.quantity for m in members if m.quantity is not None and m.quantity.value > least}
+    omitted = [
+        f"{m.analyte} ({'not detected' if m.quantity is None else f'{significant(m.quantity.value, 2)} {m.unit}'})"
+        for m in members
+        if m.analyte not in counted
+    ]
+    remarks: list[Remark] = []
+    if omitted:
+        limit = f" The disregard limit is {disregard}." if disregard else ""
+        remarks.append(Notice("total_omits", f"{definition.name} leaves out {', '.join(omitted)}.{limit}"))
+    if not counted:
+        remarks.append(Notice("not_detected", f"None of the peaks of {definition.name} is large enough to count."))
+        limits = [least, *(member.limit or 0.0 for member in members)]
+        return replace(
+            empty, status="not_detected", remarks=tuple(remarks), limit=max(limits) if max(limits) > 0 else None
+        )
+    quantity = builder.define(_key(empty), total(counted.values()), definition.name, empty.unit)
+    return replace(empty, quantity=quantity, remarks=tuple(remarks))
+
+
+def ratio_of(builder: ModelBuilder, definition: Ratio, outcomes: Mapping[str, Outcome], empty: Outcome) -> Outcome:
+    top, bottom = outcomes.get(definition.of), outcomes.get(definition.to)
+    empty = replace(empty, analyte=definition.name, unit="")
+    if failed := next((part for part in (top, bottom) if part and part.status == "failed"), None):
+        return replace(empty, status="failed", error=failed.error)
+    if top is None or bottom is None or bottom.quantity is None or bottom.quantity.value <= 0:
+        problem = f'"{empty.group[0].sample_name}" has no {definition.to}, so there is no {definition.name}.'
+        return replace(empty, status="failed", error=str(builder.refusal(empty.group[0].row, None, problem)))
+    if top.quantity is None:
+        limit = top.limit and top.limit / bottom.quantity.value
+        return replace(empty, status="not_detected", remarks=top.remarks, limit=limit)
+    quantity = builder.define(_key(empty), top.quantity / bottom.quantity, definition.name)
+    uncertain = [part for part in (top, bottom) if part.status == "below_limit"]
+    remarks = tuple(remark for part in uncertain for remark in part.remarks)
+    return replace(empty, quantity=quantity, status="below_limit" if uncertain else "final", remarks=remarks)

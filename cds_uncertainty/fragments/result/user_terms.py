@@ -1,0 +1,109 @@
+"""The user's own part of the model: terms in the method, a stated precision, and fragments written in Python."""
+
+from dataclasses import replace
+from typing import Literal
+
+from cds_uncertainty.analytes.analyte import Analyte
+from cds_uncertainty.fragments.builder import Key, ModelBuilder
+from cds_uncertainty.fragments.evidence import Source
+from cds_uncertainty.fragments.reductions import Reduction
+from cds_uncertainty.fragments.stated import stated_input
+from cds_uncertainty.gum import Quantity, estimate_from
+from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.units import Unit
+from cds_uncertainty.worksheet.solutions import Solution
+
+Each = Literal["run", "sample", "preparation"]
+
+
+def _scope(each: Each, solution: Solution) -> Key:
+    return {"run": (), "sample": (solution.sample_name, solution.test or ""), "preparation": (solution.name,)}[each]
+
+
+class Step:
+    """What a fragment of your own is given, beside one preparation's result: `fragment(result, step) -> result`."""
+
+    def __init__(self, builder: ModelBuilder, analyte: Analyte, solution: Solution) -> None:
+        self._builder, self._solution = builder, solution
+        self.analyte = analyte.name
+        self.sample = solution.sample_name
+        self.solution = solution.name
+
+    def input(
+        self,
+        name: str,
+        *,
+        source: str = "other",
+        description: str = "",
+        origin: str = "a fragment of the user's",
+        unit: str = "",
+        each: Each = "run",
+        **notation: object,
+    ) -> Quantity:
+        """An input in the usual notation, as in `value=1, u=0.002`. One name is one input, for `each` run or sample."""
+        try:
+            estimate = estimate_from(notation)
+        except InputError as error:
+            raise InputError(f'the fragment\'s input "{name}": {error}') from None
+        key = (name, *_scope(each, self._solution), "")
+        entry = self._builder.input(key, estimate, source, description or name, origin, unit=unit)
+        if getattr(entry, "estimate", None) != self._builder.supposed.estimate(entry.name or "", estimate, unit):
+            raise InputError(f'the fragment gives "{name}" two values. Use two names, or each="preparation".')
+        self._builder.reductions(key, Reduction("own_term", description or name))
+        return entry
+
+
+def with_terms(builder: ModelBuilder, analyte: Analyte, solution: Solution, result: Quantity, unit: Unit) -> Quantity:
+    """Factors come first, then added terms, then fragments."""
+    added = []
+    for term in builder.method.terms:
+        if term.analytes and analyte.name not in term.analytes:
+            continue
+        key, about = (term.name, *_scope(term.each, solution), ""), term.description or term.name
+        if term.factor:
+            result *= stated_input(builder, key, term.factor, term.source, about)
+        elif term.divisor:
+            result /= stated_input(builder, key, term.divisor, term.source, about)
+        elif term.added:
+            added.append((key, term.added, term.source, about))
+            continue
+        builder.reductions(key, Reduction("own_term", about))
+    for key, stated, source, about in added:
+        # A percentage is added as such to a result that is one, and is otherwise a part of the result.
+        if stated.is_relative and unit.symbol != "%":
+            result *= 1 + builder.input(key, stated.error_of(1.0), source, about, stated.provenance)
+        else:
+            error = stated.error_of(1.0)
+            estimate = replace(error, value=error.value / unit.size, u=error.u / unit.size)
+            result += builder.input(key, estimate, source, about, stated.provenance, unit=unit.symbol)
+        builder.reductions(key, Reduction("own_term", about))
+    for fragment in builder.method.fragments:
+        result = fragment(result, Step(builder, analyte, solution))
+        if not isinstance(result, Quantity):
+            raise InputError(
+                f"the fragment {fragment.__name__} must return the result that it was given, changed or not."
+            )
+    return result
+
+
+def with_precision(
+    builder: ModelBuilder, analyte: Analyte, solution: Solution, result: Quantity, unit: Unit
+) -> Quantity:
+    """The method's precision belongs to the result as reported, so replicate preparations do not average it down."""
+    stated = analyte.precision
+    if stated is None:
+        return result
+    key, error = ("precision", builder.tag(analyte), *_scope("sample", solution)), stated.error_of(1.0)
+    about, pool = f"precision of the method: {solution.sample_name}", f"precision of {analyte.name}"
+    if stated.is_relative:
+        return result * builder.input(
+            key, replace(error, value=1.0), Source.PRECISION, about, stated.provenance, pool=pool
+        )
+    if unit != builder.method.result.unit:
+        raise builder.refusal(
+            solution.row, "role", f"a check in {unit.symbol} needs a precision in %. State it so in the method."
+        )
+    estimate = replace(error, value=0.0, u=error.u / unit.size)
+    return result + builder.input(
+        key, estimate, Source.PRECISION, about, stated.provenance, unit=unit.symbol, pool=pool
+    )

@@ -1,0 +1,1 @@
+"""Checks of the linear budget: Kragten's steps and Monte Carlo."""

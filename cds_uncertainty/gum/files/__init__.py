@@ -1,0 +1,1 @@
+"""Free-form models as files, ours and those of GUM Workbench."""

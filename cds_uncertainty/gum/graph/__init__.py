@@ -1,0 +1,1 @@
+"""Quantities, the operations that join them, and the walks over them."""

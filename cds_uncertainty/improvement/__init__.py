@@ -1,0 +1,1 @@
+"""What would lower U: the ranked changes, and the what-if."""

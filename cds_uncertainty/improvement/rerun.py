@@ -1,0 +1,196 @@
+"""What if the run had been made otherwise? The changed model is assembled as a real one is. Nothing is written."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+
+from cds_uncertainty.analytes import Method
+from cds_uncertainty.analytes.peak_settings import PeakSettings
+from cds_uncertainty.analytes.toml_files import read_method
+from cds_uncertainty.evaluation import sequence
+from cds_uncertainty.evaluation.conclusions import conclude
+from cds_uncertainty.evaluation.judgement import judge
+from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.evaluation.session import Measurements, Plan, identified, measure, read_plan, results_of, the_run
+from cds_uncertainty.folders.file_patterns import match_files
+from cds_uncertainty.fragments.assembler import Assembly, assemble
+from cds_uncertainty.fragments.evidence import Source
+from cds_uncertainty.fragments.supposition import Supposition
+from cds_uncertainty.gum.wording import at, listed
+from cds_uncertainty.improvement.areas import with_following_areas
+from cds_uncertainty.improvement.changes import Change, changed_inputs, understood
+from cds_uncertainty.improvement.method import changed_method, is_equipment, sets_a_value
+from cds_uncertainty.improvement.preparation import changed_preparation
+from cds_uncertainty.improvement.ranking import Comparison, WhatIf
+from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.validation import resolve
+
+_CORRECTED = (
+    "A changed value, or another way of evaluating, applies to this run's own areas. The result may move, as it would "
+    "with an edited method."
+)
+_EXCESS_KEPT = "The scatter that this run's budget does not explain stays as it is, relative to the response."
+_INTEGRATED_AGAIN = "The exports were integrated a second time, with the changed settings."
+
+
+def what_if(
+    folder: str | PathLike[str],
+    changes: Mapping[str, object] | None = None,
+    *,
+    method: Method | str | PathLike[str] | None = None,
+    worksheet: str | PathLike[str] | None = None,
+) -> WhatIf:
+    """Each result of the run in `folder`, before and after the changes. Nothing is written.
+
+    As in {"tablets.flask": "200 ml", "injections": 3, "calibration.kind": "line", "P.u": 0.001}.
+    A change that cannot be made raises InputError.
+    """
+    real = _RealRun(read_plan(the_run(folder, method, worksheet)))
+    run = real.run
+    if not changes:
+        return WhatIf(run, tuple(Comparison(result, result) for result in run))
+    asked = understood(changes, run, real.plan.method)
+    after, assumptions = real.supposing(asked)
+    before_by, after_by = ({_identity(result): result for result in results} for results in (run, after))
+    comparisons = [Comparison(before_by.get(key), after_by.get(key)) for key in before_by | after_by]
+    warnings = [*_without_effect(real, asked, after), *_hidden(comparisons)]
+    return WhatIf(run, tuple(comparisons), tuple(map(str, asked)), tuple(assumptions), tuple(warnings))
+
+
+class _RealRun:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        stated = plan.files.method
+        self._stated = stated if isinstance(stated, Method) else read_method(stated)
+        self._claims = match_files(plan.files.folder, plan.worksheet)
+        self._measured: dict[Hashable, Measurements] = {}
+        self.run = judge(results_of(plan, self._measurements(plan)), plan.records)
+
+    def _measurements(self, plan: Plan) -> Measurements:
+        if (settings := _what_the_integrator_reads(plan.method)) not in self._measured:
+            self._measured[settings] = measure(plan, self._claims)
+        return self._measured[settings]
+
+    def _with_method(self, changes: Sequence[Change]) -> Plan:
+        # Records are read anew, since which of a record's figures is meant depends on the calibration.
+        stated = changed_method(self._stated, self.plan.method, changes)
+        method, records = resolve(stated, self.plan.files.method_folder)
+        return replace(self.plan, method=method, records=records)
+
+    def supposing(self, changes: Sequence[Change]) -> tuple[RunResults, list[str]]:
+        """The run with these changes, and what that assumes.
+
+        Corrections are applied first, to the real areas. What that shows of the samples and of the unexplained scatter
+        is then carried into the changed procedure.
+        """
+        of_method, of_inputs, of_worksheet = (
+            [c for c in changes if c.of == of] for of in ("method", "input", "worksheet")
+        )
+        corrections = [change for change in of_method if not is_equipment(self.plan.method, change)]
+        values = [change for change in of_inputs if change.path[1] == "value"]
+        with at("With these changes"):
+            plan = self._with_method(of_method)
+            corrected = self._with_method(corrections) if corrections else self.plan
+            measured = self._measurements(plan)
+            method, injected, records = identified(plan, measured)
+            found = method.analytes[len(plan.method.analytes) :]
+            unspecified = {analyte.name for analyte in found}
+            real = assemble(
+                corrected.method.model_copy(update={"analytes": corrected.method.analytes + found}),
+                plan.worksheet, injected, measured.failures, unspecified, Supposition(changed_inputs(values)),
+            )  # fmt: skip
+            prepared = changed_preparation(real, method, of_worksheet)
+            sheet, injected, followed = with_following_areas(real, method, prepared, injected)
+            if followed and any(_is_area(real, change) for change in values):
+                raise InputError("an area cannot both be set and follow its solution. Ask the two separately.")
+            supposed = Supposition(
+                changed_inputs(of_inputs), prepared.injections, prepared.copies, real.context.builder.seen
+            )
+            assembly = assemble(method, sheet, injected, measured.failures, unspecified, supposed)
+            # Only real areas are evidence of the calibration's shape.
+            for_all = sequence.notices_of(measured.entries, plan.worksheet, plan.method)
+            results, _ = conclude(replace(assembly, calibrations=real.calibrations), for_all)
+            self._require_results(results)
+        findings = {one.file: one.findings for one in reversed(injected)}
+        records = tuple(replace(record, findings=findings[record.file]) for record in records)
+        run = replace(
+            self.run, method=method, worksheet=sheet, results=results, injections=records,
+            calibrations=assembly.calibrations,
+        )  # fmt: skip
+        assumptions = [*prepared.assumptions, *followed]
+        assumptions += [_CORRECTED] if corrections or values or any(map(sets_a_value, of_method)) else []
+        assumptions += [_INTEGRATED_AGAIN] if measured is not self._measurements(self.plan) else []
+        if len(corrections) + len(values) < len(changes) and any(map(_has_excess, results)):
+            assumptions.append(_EXCESS_KEPT)
+        return judge(run, plan.records), assumptions
+
+    def _require_results(self, results: Sequence[Result]) -> None:
+        failed_already = {(result.sample, result.test) for result in self.run if result.status == "failed"}
+        for result in results:
+            if result.status == "failed" and (result.sample, result.test) not in failed_already:
+                raise InputError(result.warnings[0].message)
+
+
+def _what_the_integrator_reads(method: Method) -> Hashable:
+    peaks = tuple((a.name, *(getattr(a, key) for key in PeakSettings.model_fields)) for a in method.analytes)
+    return method.integration, method.needs_all_peaks, method.main.name, peaks
+
+
+def _is_area(real: Assembly, change: Change) -> bool:
+    model, name = real.context.builder.model, change.path[0]
+    return name in model and getattr(model[name], "source", "") == Source.REPEATABILITY
+
+
+def _identity(result: Result) -> tuple[str | None, ...]:
+    return result.sample, result.test, result.analyte, result.measurand
+
+
+def _has_excess(result: Result | None) -> bool:
+    return bool(result and result.budget and any(node.source == Source.EXCESS for node in result.budget.inputs))
+
+
+def _alike(one: Result, other: Result) -> bool:
+    figures = zip((one.value, one.u, one.U, one.limit), (other.value, other.u, other.U, other.limit), strict=True)
+    return (_identity(one), one.status, one.specification, one.conformity and one.conformity.verdict) == (
+        _identity(other), other.status, other.specification, other.conformity and other.conformity.verdict,
+    ) and all(math.isclose(a or 0, b or 0, rel_tol=1e-11) for a, b in figures)  # fmt: skip
+
+
+def _without_effect(real: _RealRun, changes: Sequence[Change], after: RunResults) -> Iterator[Notice]:
+    """A change that reaches no result may be mistyped, and must not pass for one that is not worth making."""
+    for change in changes:
+        others = [other for other in changes if other is not change]
+        try:
+            without = real.supposing(others)[0] if others else real.run
+        except InputError:
+            continue  # the others need it
+        if len(without) == len(after) and all(map(_alike, without, after)):
+            yield Notice(
+                "change_without_effect",
+                f'"{change}" alters no result. Either the run is so already, or it does not use this, or the term '
+                "cancels, is covered by a stated precision, or was not evaluated.",
+            )
+
+
+def _hidden(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
+    """Where U falls only because a source has dropped out of the budget."""
+    pairs = [(c.before, c.after) for c in comparisons if c.before and c.after and c.before.budget and c.after.budget]
+    omitted = (o.message for before, after in pairs for o in after.not_evaluated if o not in before.not_evaluated)
+    for message in dict.fromkeys(omitted):
+        yield Notice("source_dropped", f"U after the change leaves this out, and may be too small: {message}")
+    if samples := {after.sample: 0 for before, after in pairs if _lost_excess(before, after)}:
+        yield Notice(
+            "excess_dropped",
+            f"For {listed(samples, 5)}, this run showed unexplained scatter that the changed budget does not hold. "
+            "Unless the change removes its cause, U after the change is too small.",
+        )
+
+
+def _lost_excess(before: Result, after: Result) -> bool:
+    """Each scatter is one pool."""
+    then, now = (
+        {node.pool for node in result.budget.inputs if node.source == Source.EXCESS} if result.budget else set()
+        for result in (before, after)
+    )
+    return len(now) < len(then)

@@ -1,0 +1,185 @@
+"""The baseline under a cluster, and how far it may be wrong, from what its flanks show.
+
+The flanks are averaged in blocks, and taken as a straight line plus noise plus wander. The wander may be absent, a
+random walk, a walk of the slope, or a slow swell, each of any strength. Every such reading is weighed by how well
+it explains the flanks (restricted likelihood), and the baseline is their weighted best prediction (kriging; Rasmussen
+and Williams 2006, chapters 2 and 5). Quiet flanks so give a line through all of them, restless ones a line from foot
+to foot, and smoothly bent ones a curve.
+"""
+
+from dataclasses import dataclass
+from math import sqrt
+
+import numpy as np
+
+from cds_uncertainty.integration.detection.cluster import Cluster
+from cds_uncertainty.integration.signal.noise import Noise
+from cds_uncertainty.integration.signal.prepared import Floats, Indices, PreparedTrace, quantile
+
+BLOCKS_UNDER = 8  # a cluster is this many blocks long
+_BLOCKS_BESIDE = 12
+_STEPS = np.linspace(0, 1, 17)  # where the baseline is computed
+_SWELL = 14.0  # blocks
+
+
+def _kernels(distance: Floats) -> Floats:
+    """The covariance of each sort of wander, up to terms that a straight line absorbs."""
+    return np.array([-distance, distance**3, np.exp(-0.5 * (distance / _SWELL) ** 2)])
+
+
+def _priors() -> tuple[Floats, Floats, Floats]:
+    """The strengths tried, relative to what the whole trace shows, and the log of each pair's prior weight."""
+    noise = np.exp([-6.0, -4.0, -2.7, -1.7, -1.0, -0.5, 0.0, 0.5, 1.0, 1.7, 2.7, 4.0])
+    noise_weight = np.array([1.0, 1.5, 2.0, 3.0, 4.0, 10.0, 30.0, 10.0, 3.0, 1.5, 0.5, 0.1])
+    wander = np.concatenate(([0.0], np.exp(np.arange(-5.0, 13.0))))
+    wander_weight = 1 / (1 + wander**1.3)
+    wander_weight[0] = 6.0
+    bulge = np.repeat([-0.5, 1.0, -0.5], 4) / 4  # over four blocks, as the detection measures it
+    unit = bulge @ _kernels(np.abs(np.arange(12.0)[:, None] - np.arange(12.0))) @ bulge
+    return noise, wander / unit[:, None], np.log(wander_weight[:, None] * noise_weight)
+
+
+_NOISE, _WANDER, _LOG_PRIOR = _priors()
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    t: Floats
+    y: Floats
+    flank_times: Floats
+    gain: Floats  # from the flanks' block means to `y`
+    block_sd: Floats  # the noise in each of those means
+    wander: Floats  # the covariance of the errors that wander leaves in `y`
+    point_sd: float  # of the white noise that would move a long sum as much as the noise here does
+    bend: float = 0.0  # the rms by which the flanks depart from one straight line, beyond their noise
+    wander_shown: float = 1.0  # from 0, if noise alone explains the flanks, to 1
+
+    def __call__(self, t: Floats) -> Floats:
+        return np.interp(t, self.t, self.y)
+
+    def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
+        """The polyline's corners."""
+        t = np.concatenate(([start_s], self.t[(self.t > start_s) & (self.t < end_s)], [end_s]))
+        return t, self(t)
+
+    def _spans(self, start_s: float, end_s: float) -> Floats:
+        """The time for which each corner stands."""
+        edges = np.concatenate((self.t[:1], (self.t[1:] + self.t[:-1]) / 2, self.t[-1:]))
+        edges = np.minimum(np.maximum(edges, start_s), end_s)
+        return edges[1:] - edges[:-1]
+
+    def weights(self, start_s: float, end_s: float) -> Floats:
+        """What each flank block adds to the area under the baseline."""
+        return self._spans(start_s, end_s) @ self.gain
+
+    def area_sds(self, start_s: float, end_s: float) -> tuple[float, float]:
+        """The standard deviation of the area under the baseline: from noise, and from wander."""
+        spans = self._spans(start_s, end_s)
+        parts = spans @ self.gain * self.block_sd
+        return sqrt(parts @ parts), sqrt(max(float(spans @ self.wander @ spans), 0.0))
+
+
+def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd: float, foot: int) -> Baseline:
+    """`bulge_sd` is the whole trace's, over four blocks; `foot` points are averaged where there is no flank."""
+    start, end = cluster.bounds[0], cluster.bounds[-1]
+    left = _flank(record, *cluster.flanks[0], -1, noise, foot)
+    right = _flank(record, *cluster.flanks[1], 1, noise, foot)
+    times, levels, lengths = (np.concatenate(pair) for pair in zip(left, right, strict=True))
+    t = record.t[start] + (record.t[end] - record.t[start]) * _STEPS
+    x = (np.concatenate((t, times)) - t[8]) * ((end - start) / noise.block / (t[-1] - t[0]))
+    kernels = _kernels(np.abs(x[:, None] - x))
+    under, beside = slice(t.size), slice(t.size, None)
+
+    root = np.sqrt(lengths / noise.block)
+    design = np.column_stack((np.ones(x.size), x))
+    basis, triangle = np.linalg.qr(design[beside] * root[:, None], mode="complete")
+    gain = design[under] @ np.linalg.solve(triangle[:2], basis[:, :2].T) * root
+    contrasts = basis[:, 2:] * root[:, None]  # the combinations of blocks that no straight line changes
+    sizes, turns = np.linalg.eigh(contrasts.T @ kernels[:, beside, beside] @ contrasts)
+    modes = contrasts @ turns
+
+    strength = _WANDER * max((bulge_sd / noise.block_sd) ** 2 - 0.375, 0.1)  # white noise's own bulge is 3/8
+    variance = strength[:, :, None, None] * np.maximum(sizes, 0)[:, None, None, :] + _NOISE[:, None]
+    precision = 1 / variance
+    seen = ((levels - levels[0]) @ modes / noise.block_sd) ** 2
+    score = _LOG_PRIOR - 0.5 * (np.log(variance).sum(axis=3) + (precision @ seen[:, None, :, None])[..., 0])
+    weight = np.exp(score - score.max())
+    weight /= weight.sum()
+    weighted = weight * strength[:, :, None]
+    follow = (weighted[:, :, None, :] @ precision).sum(axis=(1, 2))
+    unexplained = (kernels[:, under, beside] - gain @ kernels[:, beside, beside]) @ modes
+    gain = gain + (unexplained * follow[:, None, :] @ modes.transpose(0, 2, 1)).sum(axis=0)
+
+    error = np.concatenate((np.eye(t.size), -gain), axis=1)
+    wander = error @ (kernels * weighted.sum(axis=(1, 2))[:, None, None]).sum(axis=0) @ error.T * noise.block_sd**2
+    wander += (0.22 * _step(left, right, float(t[8]), noise.block_sd)) ** 2 + noise.rounding**2
+    point_sd = noise.point_sd * sqrt(weight.sum(axis=(0, 1)) @ _NOISE)
+    bend = sqrt(max(float(seen[0].sum()) * noise.block_sd**2 / levels.size - 2 * noise.block_sd**2, 0.0))
+    shown = 1 - float(weight[:, 0].sum())
+    return Baseline(
+        t,
+        gain @ levels,
+        times,
+        gain,
+        point_sd / np.sqrt(lengths),
+        wander,
+        point_sd,
+        bend,
+        1.0 if noise.rounding else shown**2,
+    )
+
+
+def level_baseline(
+    record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd: float, foot: int, side: int
+) -> Baseline:
+    """A level line from the one side on which the trace has come back to the baseline."""
+    ends = [cluster.bounds[0], cluster.bounds[-1]]
+    at = ends[side]
+    return Baseline(
+        record.t[ends],
+        np.full(2, record.level(at, foot)),
+        record.t[[at]],
+        np.ones((2, 1)),
+        np.array([noise.point_sd / sqrt(foot)]),
+        np.full((2, 2), bulge_sd**2),
+        noise.point_sd,
+    )
+
+
+def _flank(
+    record: PreparedTrace, limit: int, free: int, side: int, noise: Noise, foot: int
+) -> tuple[Floats, Floats, Indices]:
+    """The time, the mean and the length of each block, outward from the limit."""
+    room = abs(free - limit) + 1
+    if room < foot and 0 < free < record.size - 1:
+        length = foot
+        firsts = np.array([min(max(limit - foot // 2, 0), record.size - foot)])
+    else:
+        length = min(noise.block, room)
+        outward = np.arange(min(room // length, _BLOCKS_BESIDE)) * length
+        firsts = limit + outward if side > 0 else limit + 1 - length - outward
+    levels = record.mean(firsts + length // 2, length)
+    if levels.size > 4:
+        # A step or a stray peak far out says nothing of the baseline here: the flank ends before it.
+        bends = np.abs(levels[2:] - 2 * levels[1:-1] + levels[:-2])
+        usual = np.maximum(np.maximum.accumulate(bends)[1:-1], min(quantile(bends, 0.5), 3 * noise.block_sd))
+        stray = np.flatnonzero(bends[2:] > np.maximum(3 * usual, 8 * noise.block_sd))
+        if stray.size:
+            firsts, levels = firsts[: stray[0] + 4], levels[: stray[0] + 4]
+    return (record.t[firsts] + record.t[firsts + length - 1]) / 2, levels, np.full(levels.size, length)
+
+
+def _step(
+    left: tuple[Floats, Floats, Indices], right: tuple[Floats, Floats, Indices], centre_s: float, sd: float
+) -> float:
+    """How far the two flanks miss each other when each is continued to the centre, beyond their own unrest."""
+    reached, variance = [], 0.0
+    for times, levels, _ in (left, right):
+        if levels.size < 4:
+            return 0.0
+        outer, inner = (levels[2] + levels[3]) / 2, (levels[0] + levels[1]) / 2
+        lever = (times[0] + times[1] - 2 * centre_s) / (4 * (times[1] - times[0]))
+        reached.append(inner + lever * (inner - outer))
+        bends = levels[2:6] - 2 * levels[1:5][: levels[2:6].size] + levels[: levels[2:6].size]
+        variance += max(sd**2, bends @ bends / bends.size) * (lever**2 + (1 + lever) ** 2) / 2
+    return sqrt(max((reached[0] - reached[1]) ** 2 - 16 * variance, 0.0))

@@ -1,0 +1,131 @@
+"""How overlapping peaks share their area: from one fit with like shapes, and one with a shape for each."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from math import hypot, sqrt
+
+import numpy as np
+
+from cds_uncertainty.integration.area.parts import Ground, PeakPart
+from cds_uncertainty.integration.area.shapes import Family, Fit, FitWindow, fit, like_the_tallest
+from cds_uncertainty.integration.detection.apexes import Apex
+from cds_uncertainty.integration.signal.prepared import Floats, Indices
+
+_ALIKE = Family(bending=0.25, unlike=0.03)
+_UNLIKE = Family(bending=0.25, unlike=0.7, pedestal=True)
+_TOLERANCE = 0.003
+_DECISIVE = 12.0  # the log of the Bayes factor beyond which like shapes gain no more credit
+
+
+@dataclass(frozen=True, slots=True)
+class Bounds:
+    low: float
+    high: float
+    noise_u: float
+    convincing: bool  # a fit took in the whole cluster, and describes it closely
+
+
+@dataclass(frozen=True, slots=True)
+class _AreaShare:
+    area: float
+    doubt: float  # the standard deviation that the unknown shapes leave
+    noise_u: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    window: FitWindow
+    durations: Floats  # of each bin
+    owners: Indices  # the peak on whose side of the drop lines each bin lies
+    alike: Fit
+    unlike: Fit
+
+
+class Overlaps:
+    """Fits a peak together with its neighbours only, so that the cost grows no faster than the number of peaks."""
+
+    def __init__(self) -> None:
+        self._fitted: dict[tuple[Ground, range], _Fitted | None] = {}
+
+    def bounds(self, part: PeakPart) -> Bounds | None:
+        """None if there are too few points to fit."""
+        members = part.ground.cluster.members
+        if len(members) > 3:
+            members = range(max(part.number - 1, members[0]), min(part.number + 1, members[-1]) + 1)
+        if (part.ground, members) not in self._fitted:
+            self._fitted[part.ground, members] = self._fit(part.ground, members)
+        fitted = self._fitted[part.ground, members]
+        if fitted is None:
+            return None
+        alike, unlike = (_share(fitted, one, part.number - members[0]) for one in (fitted.alike, fitted.unlike))
+        # The more surely the trace shows like shapes, the less room is left for unlike ones; but never none.
+        credit = min(max((fitted.alike.evidence - fitted.unlike.evidence) / _DECISIVE, 0.0), 1.0)
+        weight = sqrt(credit)
+        area = weight * alike.area + (1 - weight) * unlike.area
+        apart = min(abs(alike.area - unlike.area), 5 * unlike.doubt + 0.01 * abs(area))
+        half = hypot(2.5 * alike.doubt, (3.5 - 3 * credit) * unlike.doubt, (1 - 0.7 * credit) * apart)
+        # A fit that misses the trace is trusted less in what it moves across the drop line.
+        half = hypot(half, min(max(fitted.unlike.misfit - 1, 0.0) / 2, 1.0) * (area - part.drop.area))
+        convincing = members == part.ground.cluster.members and fitted.unlike.misfit < 1.2
+        return Bounds(area - half, area + half, weight * alike.noise_u + (1 - weight) * unlike.noise_u, convincing)
+
+    def _fit(self, ground: Ground, members: range) -> _Fitted | None:
+        record, cluster, baseline = ground.record, ground.cluster, ground.baseline
+        apexes = [ground.apexes[number] for number in members]
+        bounds = cluster.bounds[members[0] - cluster.first : members[-1] - cluster.first + 2]
+        edges = _bins(bounds, apexes)
+        if edges.size < 4 * len(apexes) + 2:
+            return None
+        counts = edges[1:] - edges[:-1]
+        t = (record.t[edges[:-1]] + record.t[edges[1:] - 1]) / 2
+        net = record.mean(edges[:-1] + counts // 2, counts) - baseline(t)
+        tops = record.t[[apex.top for apex in apexes]]
+        heights = np.minimum(np.interp(tops, t, net), [1.5 * apex.height for apex in apexes])
+        if heights.min() <= 0:
+            return None
+        sigmas = np.array([record.t[apex.right] - record.t[apex.left] for apex in apexes]) / 2
+        open_ends = members[0] > cluster.members[0], members[-1] < cluster.members[-1]
+        window = FitWindow(t, net, baseline.point_sd / np.sqrt(counts), tops, heights, sigmas, open_ends)
+
+        alike = fit(window, _ALIKE, _TOLERANCE)
+        unlike = fit(window, _UNLIKE, _TOLERANCE, alike.parameters)
+        if alike.evidence < unlike.evidence:  # perhaps only a poor first guess, as for a shoulder
+            again = fit(window, _ALIKE, _TOLERANCE, like_the_tallest(window, unlike))
+            if again.evidence > alike.evidence + 3:
+                alike, unlike = again, max(unlike, fit(window, _UNLIKE, _TOLERANCE, again.parameters), key=_evidence)
+        owners = np.searchsorted(bounds[1:-1], edges[:-1], side="right")
+        return _Fitted(window, record.t[edges[1:]] - record.t[edges[:-1]], owners, alike, unlike)
+
+
+def _evidence(one: Fit) -> float:
+    return one.evidence
+
+
+def _bins(bounds: tuple[int, ...], apexes: list[Apex]) -> Indices:
+    """Edges of bins that are short about each top and longer down the tails. Each drop line is an edge."""
+    edges = [bounds[0]]
+    for start, end in pairwise(bounds):
+        at = start
+        while at < end:
+            length = min(max(apex.width // 7, abs(at - apex.top) // 12, 1) for apex in apexes)
+            at = end if end - at < 1.5 * length else at + length
+            edges.append(at)
+    return np.array(edges)
+
+
+def _share(fitted: _Fitted, one: Fit, peak: int) -> _AreaShare:
+    """The fit only shares out the measured signal, so a misfit on the neighbour's top costs this peak nothing."""
+    window, inside = fitted.window, fitted.owners == peak
+    own = one.parts[peak]
+    total = one.parts[:-1].sum(axis=0) + np.abs(one.parts[-1]) + window.noise
+    # Of what the fit leaves over, each point gives this peak its share, and the drop line decides in the noise.
+    share = (own + inside * window.noise) / total
+    area = float(fitted.durations @ (own + share * (window.net - one.parts.sum(axis=0))))
+    gradient = -(fitted.durations * share) @ one.slopes
+    gradient[one.columns(peak)] += fitted.durations @ one.slopes[:, one.columns(peak)]
+    direction = np.linalg.solve(one.hessian, gradient)
+    through_fit = one.slopes @ direction / one.sd**2
+    from_noise = through_fit * window.noise
+    doubt = sqrt(max(float(gradient @ direction - from_noise @ from_noise), 0.0)) * max(one.misfit, 1.0)
+    from_noise += fitted.durations * share * window.noise
+    return _AreaShare(area, doubt, sqrt(from_noise @ from_noise))

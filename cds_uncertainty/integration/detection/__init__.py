@@ -1,0 +1,1 @@
+"""Where the peaks are: apexes, limits, valleys and dips."""

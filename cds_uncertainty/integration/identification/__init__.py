@@ -1,0 +1,1 @@
+"""Which peak is which analyte, along a sequence."""

@@ -1,0 +1,1 @@
+"""Plain text, which reads the same in any terminal and in a log."""

@@ -1,0 +1,73 @@
+"""status.json: what a results folder holds, and what that was made from."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from cds_uncertainty._version import __version__
+from cds_uncertainty.folders.checksums import now
+from cds_uncertainty.folders.run_files import Closing
+from cds_uncertainty.messages import InputError
+
+FORMAT = 1
+STATUS_FILE = "status.json"
+State = Literal["final", "provisional", "waiting", "failed", "writing"]
+
+
+@dataclass(frozen=True)
+class Status:
+    state: State
+    evaluated: str = field(default_factory=now)
+    folder: str = ""  # the run's
+    closing: Closing = "closed"
+    version: str = __version__
+    errors: Sequence[str] = ()
+    waiting_for: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # those that a batch repeats
+    finished: int = 0  # how many results are neither provisional nor failed
+    figures: str = ""  # a checksum of the results without their time
+    options: Mapping[str, Any] = field(default_factory=dict)
+    patterns: Sequence[str] = ()
+    inputs: Sequence[Mapping[str, Any]] = ()  # role, path, sha256 and stamp; the last two may be null
+    files: Mapping[str, str] = field(default_factory=dict)  # by name, its SHA-256
+    history: str = ""  # the folder under history/ that these files go to when they are superseded
+    left_behind: Mapping[str, str] = field(default_factory=dict)  # superseded files still here, and their folders
+
+    def as_bytes(self) -> bytes:
+        return json.dumps({"format": FORMAT, **vars(self)}, indent=1).encode()
+
+
+def read_status(folder: Path) -> Status | None:
+    """None if there is none, or if it is damaged: then the run counts as new, and what lies there is kept."""
+    try:
+        stored = json.loads((folder / STATUS_FILE).read_bytes())
+        if not (newer := stored.pop("format") > FORMAT):
+            status = Status(**{key: entry for key, entry in stored.items() if key in _KINDS})
+    except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return None
+    if newer:
+        raise InputError(f"{folder / STATUS_FILE}: a later release wrote these results. Upgrade cds-uncertainty.")
+    return status if _is_sound(status) else None
+
+
+_KINDS = {key: {tuple: (tuple, list)}.get(type(entry), (type(entry),)) for key, entry in vars(Status("failed")).items()}
+
+
+def _is_sound(status: Status) -> bool:
+    return (
+        all(isinstance(entry, _KINDS[key]) for key, entry in vars(status).items())
+        and all(isinstance(text, str) for text in (*status.patterns, *status.errors, *status.waiting_for))
+        and all(map(_is_input, status.inputs))
+        and all(map(_is_name, (*status.files, *status.left_behind, *status.left_behind.values(), status.history)))
+    )
+
+
+def _is_input(entry: object) -> bool:
+    return isinstance(entry, dict) and entry.keys() >= {"role", "sha256", "stamp"} and type(entry.get("path")) is str
+
+
+def _is_name(name: object) -> bool:
+    """The store moves files by these names, so none may lead out of its folder."""
+    return isinstance(name, str) and name not in ("", ".", "..") and not any(sign in name for sign in "/\\:\0")

@@ -1,0 +1,273 @@
+"""A run's results folder. Its files are always whole and of one evaluation, wherever the process is killed.
+
+New files are first written aside. Then status.json says "writing" and notes where the old files belong, the old
+files go to history/, the new ones take their places, and status.json names them. results.json is replaced in one
+step, between the last old file and the first new one, so that it is never missing and never disagrees with them.
+"""
+
+import errno
+import hashlib
+import os
+import re
+import shutil
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from cds_uncertainty.folders.checksums import now, sha256_if_readable
+from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.storage.status import STATUS_FILE, Status, read_status
+
+HISTORY = "history"
+WORK = ".work"
+SURVEYS = "surveys"  # in WORK
+RECORD = "results.json"
+HIDDEN_RECORD = ".results.json"  # what `verify` needs, where JSON was not asked for
+FAILED, WAITING = "failed.txt", "waiting.txt"
+_USUAL = (
+    RECORD,
+    HIDDEN_RECORD,
+    "results.csv",
+    "budgets.csv",
+    "results.xlsx",
+    "report.html",
+    "report.pdf",
+    FAILED,
+    WAITING,
+)
+
+
+class CannotWrite(InputError):
+    def __init__(self, folder: Path, error: OSError) -> None:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space" if full else "Check the folder's permissions"
+        super().__init__(
+            f"{folder}: the results cannot be written ({error.strerror or error}). {remedy}, or name another folder "
+            "with --out."
+        )
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _move(source: Path, target: Path) -> None:
+    for pause in (0.05, 0.2):  # on Windows, a virus scanner holds each new file for a moment
+        with suppress(PermissionError):
+            return os.replace(source, target)  # noqa: PTH105
+        time.sleep(pause)
+    return os.replace(source, target)  # noqa: PTH105
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    aside = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        _write(aside, content)
+        _move(aside, path)
+    finally:
+        aside.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(folder: Path, name: str = "lock", timeout: float = -1) -> Iterator[None]:
+    """Wait for whoever else works on this folder. The system frees the lock of a process that dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / WORK / name, timeout=timeout)
+    try:
+        (folder / WORK).mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{folder}: another evaluation is still at work here. Try again when it ends.") from None
+    except OSError as error:
+        raise CannotWrite(folder, error) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def is_intact(folder: Path, status: Status) -> bool:
+    return (
+        status.state != "writing"
+        and not status.left_behind
+        and all(sha256_if_readable(folder / name) == checksum for name, checksum in status.files.items())
+    )
+
+
+def restate(folder: Path, status: Status) -> None:
+    """Rewrite only status.json. The caller holds the lock."""
+    try:
+        _write(folder / WORK / STATUS_FILE, status.as_bytes())
+        _move(folder / WORK / STATUS_FILE, folder / STATUS_FILE)
+    except OSError as error:
+        raise CannotWrite(folder, error) from None
+
+
+def publish(folder: Path, status: Status, files: Mapping[str, bytes]) -> tuple[Status, tuple[Notice, ...]]:
+    """Make `files` the folder's results, and supersede the earlier ones. The caller holds the lock."""
+    earlier = read_status(folder)
+    checksums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    status = replace(status, files=checksums, history=_history_name(status.evaluated, checksums))
+    incoming = folder / WORK / "incoming"
+    try:
+        shutil.rmtree(incoming, ignore_errors=True)
+        incoming.mkdir()
+        for name, content in files.items():
+            _write(incoming / name, content)
+        leaving = _leaving(folder, earlier, files)
+        passing = _passing(folder, earlier, status)
+        if earlier and leaving.keys() - passing and earlier.history in leaving.values():
+            _copy_to_history(folder, STATUS_FILE, earlier.history)
+        restate(folder, replace(status, state="writing", left_behind=leaving))
+        held = _exchange(folder, incoming, leaving, passing, set(files))
+    except OSError as error:
+        raise CannotWrite(folder, error) from None
+    finally:
+        shutil.rmtree(incoming, ignore_errors=True)
+    written = {name: checksum for name, checksum in checksums.items() if name not in held}
+    markers = _mark(folder, held)
+    status = replace(status, files=written | markers, left_behind={name: leaving[name] for name in held})
+    restate(folder, status)
+    return status, tuple(Notice("file_locked", _held_message(folder / name)) for name in held)
+
+
+def withdraw(folder: Path) -> bool:
+    """Take the results away by renaming alone, which a full disk still allows. Whether none is left."""
+    earlier = read_status(folder)
+    leaving = _leaving(folder, earlier, {})
+    if earlier and leaving:
+        leaving[STATUS_FILE] = earlier.history
+    for name, history in leaving.items():
+        try:
+            _move(folder / name, _free_name(folder / HISTORY / history, name))
+        except OSError:
+            with suppress(OSError):
+                _move(folder / name, _free_name(folder, f"superseded {history} {name}"))
+    return not any(os.path.lexists(folder / name) for name in leaving)
+
+
+def _history_name(evaluated: str, checksums: Mapping[str, str]) -> str:
+    mark = hashlib.sha256(repr(sorted(checksums.items())).encode()).hexdigest()[:6]
+    return f"{re.sub('[^0-9T-]', '', evaluated[:19])}-{mark}"
+
+
+def _leaving(folder: Path, earlier: Status | None, coming: Mapping[str, bytes]) -> dict[str, str]:
+    """The files that must go, each with its folder in the history."""
+    unknown = _history_name(now(), {})
+    if earlier is None:
+        # In a folder that was never ours, only what stands in the way.
+        ours = any(os.path.lexists(folder / name) for name in (RECORD, HIDDEN_RECORD, HISTORY))
+        leaving = dict.fromkeys([*coming, STATUS_FILE, *(_USUAL if ours else ())], unknown)
+    else:
+        leaving = dict.fromkeys(coming, unknown) | dict.fromkeys(earlier.files, earlier.history)
+        for name, history in earlier.left_behind.items():
+            if name not in earlier.files or sha256_if_readable(folder / name) != earlier.files[name]:
+                leaving[name] = history
+    leaving = {name: history for name, history in leaving.items() if os.path.lexists(folder / name)}
+    if STATUS_FILE in leaving:
+        _move(folder / STATUS_FILE, _free_name(folder / HISTORY / leaving.pop(STATUS_FILE), STATUS_FILE))
+    return leaving
+
+
+def _passing(folder: Path, earlier: Status | None, status: Status) -> set[str]:
+    """Files not worth keeping, unless someone has edited them: notes, and a sequence's provisional results."""
+    if earlier is None:
+        return set()
+    followed = status.state in ("provisional", "final") and status.folder == earlier.folder
+    interim = earlier.state == "provisional" and not earlier.finished and followed
+    names = [name for name in earlier.files if interim or is_note(name)]
+    return {name for name in names if sha256_if_readable(folder / name) == earlier.files[name]}
+
+
+def _exchange(folder: Path, incoming: Path, leaving: Mapping[str, str], passing: set[str], new: set[str]) -> list[str]:
+    """Returns the names that another program holds, and that therefore stay as they were."""
+    held = []
+    for name in sorted(leaving, key=lambda name: name in (RECORD, HIDDEN_RECORD)):
+        try:
+            if name == RECORD and name in new:
+                if name not in passing:
+                    _copy_to_history(folder, name, leaving[name])
+                _move(incoming / name, folder / name)
+                new = new - {name}
+            elif name in passing:
+                _move(folder / name, incoming / f"{name}.old")
+            else:
+                _move(folder / name, _free_name(folder / HISTORY / leaving[name], name))
+        except PermissionError:
+            held.append(name)
+    for name in sorted(new.difference(held), key=lambda name: name not in (RECORD, HIDDEN_RECORD)):
+        _move(incoming / name, folder / name)
+    return held
+
+
+def _free_name(folder: Path, name: str) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    first = folder / name
+    others = (first.with_stem(f"{first.stem} ({number})") for number in count(2))
+    return next(path for path in others if not os.path.lexists(path)) if os.path.lexists(first) else first
+
+
+def _copy_to_history(folder: Path, name: str, history: str) -> None:
+    if sha256_if_readable(folder / HISTORY / history / name) != sha256_if_readable(folder / name):
+        _write(folder / WORK / "copy", (folder / name).read_bytes())
+        _move(folder / WORK / "copy", _free_name(folder / HISTORY / history, name))
+
+
+_MARKER = " is OUT OF DATE.txt"
+
+
+def is_note(name: str) -> bool:
+    """Whether a file only describes a passing state, and so has no place in the history."""
+    return name == WAITING or name.endswith(_MARKER)
+
+
+def _held_message(path: Path | str) -> str:
+    return f"{path} is open in another program, so it still shows an earlier result. Close it, and evaluate again."
+
+
+def _mark(folder: Path, held: list[str]) -> dict[str, str]:
+    """A note beside each file that could not be superseded."""
+    notes = {name + _MARKER: f"{_held_message(name)}\n".encode() for name in held}
+    try:
+        for name, content in notes.items():
+            write_atomically(folder / name, content)
+    except OSError as error:
+        raise CannotWrite(folder, error) from None
+    return {name: hashlib.sha256(content).hexdigest() for name, content in notes.items()}
+
+
+def notes_of(status: Status) -> dict[str, bytes]:
+    """In plain words, for whoever opens the folder: what failed, and what is awaited."""
+    headings = {
+        FAILED: ("This could not be evaluated", status.errors),
+        WAITING: ("The sequence is waiting for", status.waiting_for),
+    }
+    return {
+        name: "\n".join([f"{heading} ({status.evaluated}):", *lines, ""]).encode(errors="backslashreplace")
+        for name, (heading, lines) in headings.items()
+        if lines
+    }
+
+
+def unforeseen(folder: Path, error: BaseException) -> str:
+    return f"{folder}: the evaluation met a fault in the program ({type(error).__name__}: {error}). Please report it."
+
+
+def record_failure(folder: Path, errors: list[str]) -> Status:
+    """Supersede the results by a note of why there are none. The caller holds the lock."""
+    earlier, status = read_status(folder), Status("failed", errors=errors)
+    if earlier and earlier.errors == errors and not earlier.figures and is_intact(folder, earlier):
+        return earlier
+    try:
+        return publish(folder, status, notes_of(status))[0]
+    except CannotWrite:
+        with suppress(OSError):
+            withdraw(folder)
+        raise

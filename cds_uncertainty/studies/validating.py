@@ -1,0 +1,147 @@
+"""Evaluate a validation study from a table or from a run's folder, and keep its record."""
+
+import datetime
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cds_uncertainty.analytes.method import Method
+from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.tables.text_files import read_bytes
+from cds_uncertainty.validation.data import Data, Settings
+from cds_uncertainty.validation.record import Record, SourceFile
+from cds_uncertainty.validation.storage import read_record, write_record, write_whole
+from cds_uncertainty.validation.studies import Study, study_named
+from cds_uncertainty.validation.tables import read_study_table
+
+FORMATS = ("html", "xlsx", "pdf", "json")
+
+
+def validate(
+    study: str,
+    data: Path | str,
+    *,
+    out: Path | str | None = None,
+    method: Method | Path | str | None = None,
+    worksheet: Path | str | None = None,
+    analyte: str | None = None,
+    title: str | None = None,
+    date: datetime.date | str | None = None,
+    review: datetime.date | str | None = None,
+    formats: Sequence[str] = (),
+    **settings: object,
+) -> tuple[Record, ...]:
+    """One record for each analyte in `data`: a CSV or XLSX table, a folder of exports, or a stored record.
+
+    Nothing is written without `out`, a folder or a .toml file. `settings` are the command's other options.
+    """
+    kind, data = study_named(study), Path(data)
+    given = {name: value for name, value in settings.items() if value is not None}
+    formats = [name.casefold() for name in formats]
+    if unknown := next((name for name in formats if name not in FORMATS), None):
+        raise InputError(f'there is no format "{unknown}". {suggestion(unknown, FORMATS)}')
+    if data.suffix.casefold() == ".toml":
+        if given or any((method, worksheet, analyte, title, date, review)):
+            raise InputError(f"{data.name} is a record, and is only shown. To change it, evaluate its data again.")
+        return (_shown(kind, data, out, formats),)
+
+    day = _day(date, "date") if date else datetime.date.today()
+    due = (
+        _day(review, "review")
+        if review
+        else day.replace(year=day.year + 1, day=min(day.day, 28 if day.month == 2 else 31))
+    )
+    options = Settings(**given)
+    tables, sources = _read(kind, data, method, worksheet, analyte)
+    records = []
+    for name, rows in tables.items():
+        try:
+            records.append(Record(kind.name, rows, day, due, options, name or analyte, title, sources))
+        except InputError as error:
+            placed = str(error).startswith(rows.places)
+            place = ", ".join(filter(None, [data.resolve().name, name if len(tables) > 1 else ""]))
+            raise InputError(str(error) if placed else f"{place}: {error}") from None
+    if out is None:
+        return tuple(records)
+    paths = _paths(
+        Path(out),
+        kind.name if data.is_dir() else data.stem,
+        records,
+        named=list(tables) != [""],
+    )
+    stored = tuple(map(write_record, records, paths))
+    for record, path in zip(stored, paths, strict=True):
+        _write_reports(record, path, formats)
+    return stored
+
+
+def _day(typed: datetime.date | str, option: str) -> datetime.date:
+    try:
+        day = datetime.date.fromisoformat(
+            str(typed).strip()[:10] if isinstance(typed, datetime.date) else typed.strip()
+        )
+    except ValueError:
+        raise InputError(f'{option}: "{typed}" is not a date with the year first. Write it like 2026-03-14.') from None
+    if not 1900 < day.year < 9000:
+        raise InputError(f"{option}: check the year of {day}.")
+    return day
+
+
+def _read(
+    study: Study, data: Path, method: Method | Path | str | None, worksheet: Path | str | None, analyte: str | None
+) -> tuple[Mapping[str, Data], tuple[SourceFile, ...]]:
+    if data.is_dir():
+        from cds_uncertainty.studies.runs import read_study_run
+
+        return read_study_run(study, data, method, worksheet, analyte)
+    if method or worksheet:
+        raise InputError(
+            f"{data.name} is a table, and needs no method or worksheet. Leave them out, or name a run's folder."
+        )
+    tables = read_study_table(study, data)
+    if analyte and list(tables) != [""]:
+        chosen = {name: rows for name, rows in tables.items() if name.casefold() == analyte.casefold()}
+        if not chosen:
+            raise InputError(f'{data.name}: there is no analyte "{analyte}". {suggestion(analyte, tables)}')
+        tables = chosen
+    return tables, (SourceFile(data.name, hashlib.sha256(read_bytes(data)).hexdigest()),)
+
+
+def _paths(out: Path, stem: str, records: Sequence[Record], *, named: bool) -> list[Path]:
+    """An analyte's name is part of the file's name wherever the same data may give another's record."""
+    if out.suffix.casefold() == ".toml":
+        if len(records) == 1:
+            return [out]
+        out, stem = out.parent, out.stem
+    paths: dict[str, Path] = {}
+    for record in records:
+        name = "-".join([stem, re.sub(r"[^\w+-]+", "_", record.analyte)[:80]]) if named and record.analyte else stem
+        while name.casefold() in paths:
+            name += "_"
+        paths[name.casefold()] = out / f"{name}.toml"
+    return list(paths.values())
+
+
+def _shown(study: Study, path: Path, out: Path | str | None, formats: Sequence[str]) -> Record:
+    record = read_record(path)
+    if record.study != study.name:
+        raise InputError(f'{path.name} is the record of a "{record.study}" study, not of "{study.name}".')
+    if out is not None:
+        _write_reports(record, _paths(Path(out), path.stem, [record], named=False)[0], formats)
+    return record
+
+
+def _write_reports(record: Record, path: Path, formats: Sequence[str]) -> None:
+    """Beside the record, as NAME.report.html and so on, which cannot be the name of the study's own table."""
+    if not formats:
+        return
+    from cds_uncertainty.reports.rendering import study_files
+
+    for name, content in study_files(record, formats).items():
+        target = path.with_name(f"{path.stem}.{name}")
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            write_whole(target, content)
+        except OSError as error:
+            raise InputError(f"{target}: cannot be written ({error.strerror}). Close it in other programs.") from None

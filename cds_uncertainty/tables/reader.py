@@ -1,0 +1,237 @@
+"""CSV and XLSX tables as people save them."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice, pairwise
+from pathlib import Path
+
+from cds_uncertainty.messages import InputError
+from cds_uncertainty.tables.cells import Cell, Column, date_orders, folded, numerals_in
+from cds_uncertainty.tables.numbers import EXACT, Convention
+from cds_uncertainty.tables.sheets import MAX_COLUMNS, MAX_ROWS, Grid, RawCell, read_sheets
+from cds_uncertainty.tables.text_files import read_bytes, text_of
+from cds_uncertainty.tables.units import unit
+
+__all__ = ["Cell", "Column", "Table", "TableRow", "read_table"]
+
+MAX_CELL_LENGTH = 10_000
+_HEADER_WITHIN = 60  # rows that are not empty
+_INVISIBLE = {
+    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad")),
+    **dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), " "),  # no report can hold a control character
+}
+_EMPTY = RawCell()
+
+
+@dataclass(frozen=True, slots=True)
+class TableRow:
+    number: int  # as a spreadsheet shows it
+    cells: Mapping[str, Cell]  # only the filled ones, by their columns' names
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    header_row: int
+    columns: tuple[Column, ...]
+    rows: tuple[TableRow, ...]  # without the empty ones
+
+
+def read_table(path: Path | str, known: Collection[str] = (), text_columns: Collection[str] = ()) -> Table:
+    """The one table of a CSV or XLSX file.
+
+    `known` column names help to find the header and the sheet; other columns are returned too. Cells under
+    `text_columns`, or under a name that begins with "note", say nothing about the file's decimal mark.
+    """
+    path = Path(path)
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path.name}: this is an .xls workbook, or has a password. Save it as plain .xlsx or .csv.")
+    if data.startswith(b"PK\x03\x04"):
+        grid, separator = _choose_sheet(read_sheets(data, path.name), known, path), ""
+    else:
+        grid, separator = _split(text_of(data, path.name), known, path.name)
+    if not grid:
+        raise InputError(f"{path.name}: the file is empty. It needs a row of column names, and rows below it.")
+    header = _header_row(grid, known)
+    columns = _columns(grid[header], known, f"{path.name}, row {header}")
+    titles = _titles(grid[header])
+    body = {n: row for n, row in grid.items() if n > header and _titles(row) != titles}
+    if body and (with_units := _units_in(body[min(body)], columns)) is not None:
+        columns |= with_units
+        del body[min(body)]
+    for number, row in body.items():
+        _check_fit(row, columns, len(grid[header]), separator, f"{path.name}, row {number}")
+    numeric = [i for i, column in columns.items() if column.name not in text_columns and column.name[:4] != "note"]
+    typed = {row[i].text for row in body.values() for i in numeric if i < len(row) and not row[i].stored}
+    convention = Convention.of((numeral for text in typed for numeral in numerals_in(text)), separator == ";")
+    orders = date_orders({entry.text for row in body.values() for entry in row if ":" in entry.text})
+
+    def cell(number: int, column: Column, entry: RawCell) -> Cell:
+        marks = EXACT if entry.stored else convention
+        return Cell(path.name, number, column, entry.text, marks, entry.merged, entry.fault, orders)
+
+    rows = (
+        TableRow(
+            number, {columns[i].name: cell(number, columns[i], e) for i, e in enumerate(row) if e.text and i in columns}
+        )
+        for number, row in body.items()
+    )
+    return Table(path, header, tuple(columns.values()), tuple(rows))
+
+
+def _units_in(row: list[RawCell], columns: Mapping[int, Column]) -> dict[int, Column] | None:
+    """The columns with their units, if this row holds nothing but units."""
+    symbols = {i: entry.text.strip("()[] ") for i, entry in enumerate(row) if entry.text.strip("-– ")}
+    if any(i not in columns or columns[i].unit not in ("", symbol) for i, symbol in symbols.items()):
+        return None
+    if 0 in symbols and symbols[0] == row[0].text:  # a name such as "K" or "M"
+        return None
+    try:
+        return {i: replace(columns[i], unit=unit(symbol).symbol) for i, symbol in symbols.items()}
+    except ValueError:
+        return None
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
+    return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # Excel's way to keep leading zeros
+
+
+def _entry(text: str) -> RawCell:
+    failed = re.fullmatch(r"#(N/A|NV|[A-Z/0]{3,}[!?])", text)
+    return RawCell(text, fault=f"the spreadsheet's formula gave {text}. Correct it." if failed else None)
+
+
+def _titles(row: list[RawCell]) -> list[str]:
+    return [entry.text for entry in row if entry.text]
+
+
+def _column(title: str, known: Collection[str]) -> Column:
+    title = " ".join(title.split())
+    plain = unicodedata.normalize("NFKC", title[:200]).replace("【", "[").replace("】", "]")
+    found = re.fullmatch(r"(.+?) ?(?:\((.*)\)|\[(.*)\]| / (.*))", plain)
+    name, symbol = (found[1], found[2] or found[3] or found[4] or "") if found else (plain, "")
+    name = re.sub(r"[ _-]+", "_", name.casefold().strip(" :*#"))
+    spelled = (word for word in known if word.replace("_", "") == name.replace("_", ""))
+    return Column(title, next(spelled, name), symbol.strip())
+
+
+def _hits(row: list[RawCell], known: Collection[str]) -> int:
+    return len({_column(title, known).name for title in _titles(row)[:MAX_COLUMNS]} & set(known)) if known else 0
+
+
+def _header_row(grid: Grid, known: Collection[str]) -> int:
+    """The row with the most known names; else the first that is mostly words and about as wide as the table."""
+    top = dict(islice(grid.items(), _HEADER_WITHIN))
+    best = max(top, key=lambda number: _hits(top[number], known))
+    if _hits(top[best], known):
+        return best
+    widest = max(len(_titles(row)) for row in top.values())
+    worded = [n for n, row in top.items() if not all(numerals_in(title) for title in _titles(row))]
+    return next((n for n in worded if len(_titles(top[n])) > 0.67 * widest), worded[0] if worded else best)
+
+
+def _choose_sheet(sheets: Mapping[str, Grid], known: Collection[str], path: Path) -> Grid:
+    grids = {}
+    for title, sheet in sheets.items():
+        rows = {n: [RawCell(_tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
+        if grid := {n: row for n, row in rows.items() if _titles(row)}:
+            grids[title] = grid
+    hits = {title: _hits(grid[_header_row(grid, known)], known) for title, grid in grids.items()}
+    fitting = [title for title in grids if hits[title] >= min(2, max(hits.values()))]
+    wanted = path.stem.rpartition(".")[2]
+    fitting = [title for title in fitting if folded(title) == folded(wanted)] or fitting
+    if len(fitting) > 1:
+        listed = ", ".join(f'"{title}"' for title in fitting)
+        raise InputError(f'{path.name}: the sheets {listed} could each be meant. Name the right one "{wanted}".')
+    return grids[fitting[0]] if fitting else {}
+
+
+def _split(text: str, known: Collection[str], name: str) -> tuple[Grid, str]:
+    if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*\n', text, re.IGNORECASE):
+        return _parse(text[stated.end() :], stated[1], name), stated[1]  # Excel hides this line, and does not count it
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise InputError(f"{name}: this is a web page or XML, not a table. Open it in Excel and save it as .csv.")
+
+    def merit(separator: str) -> tuple[int, float]:
+        """The known names that it sets apart, and the share of the rows that it makes as wide as the header."""
+        if not (grid := _parse(text, separator, name, trial=True)):
+            return 0, 1.0  # the file holds nothing else
+        header = grid[_header_row(grid, known)]
+        even = sum(len(row) == len(header) for row in grid.values()) if len(_titles(header)) > 1 else 0
+        return _hits(header, known), even / len(grid)
+
+    separator = max("\t;,|", key=merit)
+    return _parse(text, separator, name), separator
+
+
+def _parse(text: str, separator: str, name: str, trial: bool = False) -> Grid:
+    """The rows of a text. A `trial` reads only the top, and forgives."""
+    grid: Grid = {}
+    number = 0
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for number, row in enumerate(reader, 1):
+            if trial and (len(grid) >= _HEADER_WITHIN or number > MAX_ROWS):
+                break
+            if not "".join(row).strip() or (row[0].startswith("#") and len(list(filter(None, row))) == 1):
+                continue
+            if not trial:
+                _check_size(row, separator, number, name)
+            entries = [_entry(_tidy(cell)) if cell else _EMPTY for cell in row[: MAX_COLUMNS + 1]]
+            if _titles(entries):
+                grid[number] = entries
+    except csv.Error:
+        if not trial:
+            raise InputError(f"{name}, row {number + 1}: a cell is far too long. Check its quotation marks.") from None
+    return grid
+
+
+def _check_size(row: list[str], separator: str, number: int, name: str) -> None:
+    if number > MAX_ROWS or any(row[MAX_COLUMNS:]) or max(map(len, row)) > MAX_CELL_LENGTH:
+        raise InputError(
+            f"{name}, row {number}: this is over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns, "
+            f"or {MAX_CELL_LENGTH} characters in a cell. Split the table."
+        )
+    for cell in row:
+        if any(line.count(separator) >= max(2, len(row) - 1) for line in cell.split("\n")[1:]):
+            raise InputError(
+                f"{name}, row {number}: a quotation mark is not closed, and hides the next rows. Close it."
+            )
+
+
+def _columns(header: list[RawCell], known: Collection[str], place: str) -> dict[int, Column]:
+    columns: dict[int, Column] = {}
+    for index, entry in enumerate(header):
+        if entry.text:
+            column = _column(entry.text, known)
+            if twin := next((other for other in columns.values() if other.name == column.name), None):
+                if not column.name.startswith("note"):
+                    raise InputError(
+                        f'{place}: the columns "{twin.title}" and "{column.title}" are the same. Keep one.'
+                    )
+                column = Column(column.title, f"{column.name}_{index}", column.unit)
+            columns[index] = column
+    return columns
+
+
+def _check_fit(row: list[RawCell], columns: Mapping[int, Column], width: int, separator: str, place: str) -> None:
+    """Refuse a cell under no name, and a row that a decimal comma has pushed to the right."""
+    if separator == "," and len(row) > width:
+        for left, right in pairwise(row):
+            if left.text.isdecimal() and re.match(r"\d", right.text):
+                raise InputError(
+                    f'{place}: it has more cells than the header. If "{left.text},{right.text}" is one number, '
+                    "write it with a point. Otherwise remove the extra commas."
+                )
+    for index, entry in enumerate(row):
+        if entry.text and index not in columns and not entry.merged:
+            raise InputError(
+                f'{place}: "{entry.text:.60}" stands in column {index + 1}, which has no name. '
+                'Move it, or name that column ("note" will do).'
+            )

@@ -1,0 +1,1 @@
+"""From a worksheet's rows to its solutions."""

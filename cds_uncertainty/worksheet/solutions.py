@@ -1,0 +1,78 @@
+"""A run's worksheet: its solutions, and what was put into each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Literal
+
+from cds_uncertainty.analytes.stated import Stated
+from cds_uncertainty.messages import Place
+from cds_uncertainty.tables.units import Figure
+
+Role = Literal["standard", "sample", "blank", "spike", "suitability", "check"]
+Material = Literal["reference", "sample", "matrix", "solvent"]
+
+
+@dataclass(frozen=True)
+class Addition:
+    """One row: a thing put into a solution."""
+
+    row: int  # as the spreadsheet numbers it
+    mass: Figure | None = None  # net; with `source` or `concentration`, a weighed aliquot
+    by_difference: bool = False  # the row gave a `tare`, which `mass` is already net of
+    material: Material | None = None
+    source: str | None = None  # the column `from`
+    aliquot: Figure | None = None  # without `source`: of the stated concentration, else of the liquid sample
+    added: Figure | None = None
+    evaporated: bool = False  # after this row's mass or aliquot, and before its `added`
+    devices: tuple[str, ...] = ()
+    analytes: tuple[str, ...] = ()
+    lot: str | None = None
+    purity: Stated | None = None
+    water: Stated | None = None  # of a reference substance; of a sample, for the dry basis
+    concentration: Stated | None = None
+    units: int | None = None
+    units_weighed: int | None = None
+    units_mass: Figure | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """One vessel. Mappings are by analyte, with "" for a row that names none."""
+
+    name: str
+    row: int  # its first
+    additions: tuple[Addition, ...] = ()
+    role: Role | None = None
+    flask: Figure | str | None = None  # a volume, or the name of an item in the method's glassware
+    files: tuple[str, ...] = ()  # names or patterns
+    injections: int | None = None
+    order: tuple[float, ...] = ()  # one number for the solution, or one for each injection
+    areas: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    integration: Mapping[str, Figure] = field(default_factory=dict)  # a half-width: %, or in the areas' unit
+    sample: str | None = None
+    test: str | None = None
+    product: str | None = None
+    label_claim: Mapping[str, Figure] = field(default_factory=dict)
+    unspiked: str | None = None
+    hours: float | None = None  # from preparation to injection
+    prepared: datetime | None = None  # on the instrument's clock, with no time zone
+    injection_volume: Figure | None = None
+    fit_weight: float | None = None
+    notes: tuple[str, ...] = ()
+    problem: str | None = None  # a fault in its rows: it costs only the results that need this solution
+    unplaced: bool = False  # so faulty that it could be a standard, or a part of any vessel: it costs every result
+
+    @property
+    def sample_name(self) -> str:
+        return self.sample or self.name
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    path: Path
+    solutions: Mapping[str, Solution]  # in the file's order
+
+    def place(self, row: int, column: str | None = None) -> Place:
+        return Place(self.path.name, row, column)
