@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from cds_uncertainty.analytes.analyte import Analyte, Claim, Factor
+from cds_uncertainty.analytes.calibration_kinds import TRAITS, Kind, Traits
 from cds_uncertainty.analytes.decision_settings import MethodDecisions, Specification
 from cds_uncertainty.analytes.equipment import Balance, Room, VolumeError, Ware
 from cds_uncertainty.analytes.laboratory import Laboratory
@@ -17,7 +18,6 @@ from cds_uncertainty.tables.units import AMOUNTS, CONTENTS
 
 FORMAT = 1
 
-Kind = Literal["single_point", "line", "quadratic", "standard_addition", "absolute", "normalisation", "diluted_sample"]
 Weights = Annotated[
     Literal["none", "1/x", "1/x2", "1/s2"],
     BeforeValidator(lambda typed: str(typed).casefold().replace("²", "2").replace("^", "").replace("**", "")),
@@ -35,6 +35,10 @@ class Calibration(TomlTable):
     subtract_blank: Literal["none", "samples", "all"] = "none"
     excess: bool = True  # count the scatter that the stated terms do not explain
     injection_volume: VolumeError | None = None  # the injector's error at each volume, where volumes differ
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.kind]
 
 
 class Reporting(TomlTable):
@@ -154,9 +158,9 @@ class Method(MethodDecisions):
     @property
     def reported(self) -> tuple[Analyte, ...]:
         """The analytes that get a result."""
-        silent = self.internal_standards | ({self.main.name} if self.calibration.kind == "diluted_sample" else set())
+        silent = self.internal_standards | ({self.main.name} if self.calibration.traits.dilutes_sample else set())
         return tuple(analyte for analyte in self.analytes if analyte.name not in silent)
 
     @property
     def needs_all_peaks(self) -> bool:
-        return self.impurities.unspecified or self.calibration.kind == "normalisation"
+        return self.impurities.unspecified or self.calibration.traits.needs_all_peaks

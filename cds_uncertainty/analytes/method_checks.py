@@ -49,7 +49,7 @@ def _names(method: Method) -> Iterator[str]:
     yield from _unknown("[impurities] main", [method.impurities.main], analytes)
     yield from _unknown("[integration] reference_peak", [method.integration.reference_peak], analytes)
     measured = [name for name in analytes if name not in method.internal_standards]
-    related = method.calibration.kind in ("normalisation", "diluted_sample") or method.impurities.model_fields_set
+    related = method.calibration.traits.gives_share or method.impurities.model_fields_set
     if (method.totals or method.ratios) and "analysed" not in method.result.measurands:
         yield '[result] measurands: totals and ratios are of what was analysed. Add "analysed".'
     for total in method.totals:
@@ -96,7 +96,7 @@ def _in_result_units(method: Method) -> Iterator[tuple[str, Figure | None]]:
 
 def _units(method: Method) -> Iterator[str]:
     unit, basis, kind = method.result.unit, method.result.basis, method.calibration.kind
-    if kind in ("normalisation", "diluted_sample"):
+    if method.calibration.traits.gives_share:
         if unit.kind != "fraction" or basis != "solution" or method.result.dry_basis:
             yield f'[result]: calibration by {kind} gives a share of the sample. Write unit = "%", and give no basis.'
     elif unit.kind not in _KINDS_FOR_BASIS[basis]:
@@ -113,35 +113,35 @@ def _units(method: Method) -> Iterator[str]:
 
 
 def _calibration(method: Method) -> Iterator[str]:
-    calibration, kind = method.calibration, method.calibration.kind
+    calibration, kind, traits = method.calibration, method.calibration.kind, method.calibration.traits
     fitted = calibration.weights != "none" or calibration.through_origin or calibration.form != "full"
-    if fitted and kind not in (None, "line", "quadratic", "standard_addition"):
+    if fitted and not traits.fits_line:
         yield f"[calibration]: {kind} fits no line. Remove weights, through_origin and form, or change the kind."
-    if kind == "standard_addition" and (calibration.through_origin or calibration.weights in ("1/x", "1/x2")):
+    if traits.adds_to_sample and (calibration.through_origin or calibration.weights in ("1/x", "1/x2")):
         yield "[calibration]: standard addition has a point at x = 0. Remove through_origin and weights by x."
-    if calibration.bracketing and kind != "single_point":
+    if calibration.bracketing and not traits.takes_bracketing:
         yield '[calibration] bracketing: this needs kind = "single_point".'
-    if kind == "standard_addition" and method.impurities.unspecified:
+    if traits.adds_to_sample and method.impurities.unspecified:
         yield "[impurities] unspecified: nothing can be added of an unknown substance. Use another calibration."
     for analyte in method.reported:
         place = f'analyte "{analyte.name}"'
-        if analyte.recovery and (calibration.standards == "procedure" or kind == "normalisation"):
-            reason = "normalisation takes none" if kind == "normalisation" else "the standards already bear the loss"
+        if analyte.recovery and (calibration.standards == "procedure" or not traits.takes_recovery):
+            reason = "the standards already bear the loss" if traits.takes_recovery else f"{kind} takes none"
             yield f"{place}, recovery: {reason}, so a correction would be wrong. Remove recovery."
-        if analyte.recovery and analyte.recovery.measured_by and kind in ("standard_addition", "diluted_sample"):
+        if analyte.recovery and analyte.recovery.measured_by and not traits.measures_recovery:
             yield f"{place}, recovery: {kind} cannot measure a recovery. Enter it, or remove it."
-        if kind == "absolute" and not (analyte.response or analyte.calibrated_by):
+        if traits.stated_response and not (analyte.response or analyte.calibrated_by):
             yield f"{place}: absolute calibration needs response and response_at. Add both."
-        if analyte.internal_standard and kind in ("absolute", "normalisation", "diluted_sample"):
+        if analyte.internal_standard and not traits.takes_internal_standard:
             yield f"{place}, internal_standard: {kind} has no use for one. Remove it."
-        if analyte.calibrated_by and kind == "standard_addition":
+        if analyte.calibrated_by and traits.adds_to_sample:
             yield f"{place}, calibrated_by: in standard addition each analyte is its own standard. Remove it."
         if (
             analyte.calibrated_by
             and analyte.internal_standard != method.analyte(analyte.calibrated_by).internal_standard
         ):
             yield f'{place}: it is calibrated by "{analyte.calibrated_by}". Give both the same internal_standard.'
-        own_standards = kind not in ("normalisation", "diluted_sample") and not analyte.calibrated_by
+        own_standards = not traits.gives_share and not analyte.calibrated_by
         if own_standards and (analyte.response_factor or analyte.correction_factor):
             yield f"{place}: a response or correction factor refers to another analyte. Name it in calibrated_by."
     seen: dict[str, set[str]] = {}
