@@ -184,6 +184,6 @@ def _found(finding: Finding, factor: float) -> Finding:
         return finding
     if peak.area * factor < finding.limit_area <= peak.area:
         return replace(finding, peak=None)
-    sizes = ("height", "area_min", "area_max", "area_skim", "common_half_width", "signal_to_noise")
+    sizes = ("height", "area", "area_min", "area_max", "area_skim", "common_half_width", "signal_to_noise")
     scaled = {key: size * factor for key in sizes if (size := getattr(peak, key)) is not None}
     return replace(finding, peak=replace(peak, own_half_width=peak.own_half_width * max(factor, 1), **scaled))

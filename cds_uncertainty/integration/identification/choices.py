@@ -8,7 +8,7 @@ from statistics import median
 import numpy as np
 
 from cds_uncertainty.integration.area.constructions import CLASSIC, Polyline
-from cds_uncertainty.integration.peak import Construction, Peak
+from cds_uncertainty.integration.peak import Construction, Doubt, Peak
 from cds_uncertainty.integration.surveys import Chromatogram
 
 # Vendor areas over signal × seconds: prefixes, minutes for seconds, and converter counts met in real exports.
@@ -24,7 +24,7 @@ def with_bracket(peak: Peak, low: float, high: float) -> Peak:
         return replace(drawn, area=line.area, baseline=tuple(line.y.tolist()))
 
     constructions = tuple(redrawn(drawn) if drawn.name in areas else drawn for drawn in peak.constructions)
-    return replace(peak, area_min=low, area_max=high, constructions=constructions)
+    return replace(peak, area_min=low, area_max=high, area=(low + high) / 2, constructions=constructions)
 
 
 def centred_on(peak: Peak, area: float) -> Peak:
@@ -34,7 +34,9 @@ def centred_on(peak: Peak, area: float) -> Peak:
 
 def stated(peak: Peak, low: float, high: float) -> Peak:
     """A bracket that someone has laid down is all this solution's own: none of it is known to cancel."""
-    return replace(with_bracket(peak, low, high), common_half_width=0.0, own_half_width=(high - low) / 2)
+    half = (high - low) / 2
+    doubts = (Doubt("stated", half, half),)
+    return replace(with_bracket(peak, low, high), common_half_width=0.0, own_half_width=half, doubts=doubts)
 
 
 def classic(peak: Peak) -> Peak:
