@@ -126,6 +126,7 @@ class Method(MethodDecisions):
     correlations: tuple[Correlation, ...] = ()
     products: Mapping[Name, Mapping[Name, ProductEntry]] = Field(default_factory=dict)  # then by analyte or total
     laboratory: Laboratory = Laboratory()
+    simulated: bool | None = None  # unstated: whether the name ends in "(simulated)"
     fragments: tuple[Callable[..., Any], ...] = Field((), exclude=True)  # from Python only
 
     @model_validator(mode="before")

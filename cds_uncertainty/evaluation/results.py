@@ -137,6 +137,12 @@ class RunResults:
     uniformity: tuple[Uniformity, ...] = ()
     fitness: tuple[FitnessRow, ...] = ()
 
+    @property
+    def simulated(self) -> bool:
+        """Whether the method says that its data are simulated, by that key or else by the end of its name."""
+        stated = self.method.simulated
+        return self.method.name.casefold().endswith("(simulated)") if stated is None else stated
+
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
 

@@ -32,7 +32,7 @@ def run_document(run: RunResults) -> dict[str, Any]:
         "run": run.name,
         "method": run.method.name,
         "laboratory": run.method.laboratory.name,
-        "simulated": wording.is_simulated(run),
+        "simulated": run.simulated,
         "acquired": min(times).isoformat() if times else None,
         "results": [_entry(result, run) for result in run],
         **_plain(evidence),

@@ -7,14 +7,13 @@ from datetime import datetime
 from decimal import ROUND_CEILING, Context
 
 from cds_uncertainty.analytes.laboratory import Laboratory
-from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.evaluation.results import Result
 from cds_uncertainty.gum import Budget, Definition, Input, rounded
 from cds_uncertainty.messages import significant
 from cds_uncertainty.tables.units import unit
 
 MEASURANDS = {"analysed": "as analysed", "batch_mean": "mean of the batch", "any_unit": "any one unit"}
 SIMULATED = "Simulated data: these are not measurements of real samples."
-_SAYS_SIMULATED = re.compile(r"simulated (data|run)|[(,]\s*simulated\s*(\)|$)", re.IGNORECASE)  # not gastric fluid
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
@@ -137,12 +136,6 @@ def verdict(result: Result) -> str:
     if result.known and result.known.agrees is not None and result.status != "provisional":
         return "agrees" if result.known.agrees else "disagrees"
     return ""
-
-
-def is_simulated(run: RunResults) -> bool:
-    """Whether the method's name, the laboratory's or a note in the worksheet says so."""
-    notes = (note for solution in run.worksheet.solutions.values() for note in solution.notes)
-    return any(_SAYS_SIMULATED.search(text) for text in (run.method.name, run.method.laboratory.name or "", *notes))
 
 
 def meaning(quantity: Definition | Input) -> str:

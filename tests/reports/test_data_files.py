@@ -16,6 +16,7 @@ from cds_uncertainty.reports.charts.axes import spanning
 from cds_uncertainty.reports.csv_files import csv_bytes
 from tests.fragments.builders import EXAMPLES
 from tests.reports.builders import HOSTILE, files_of
+from tests.storage.builders import METHOD
 
 SCHEMA = json.loads((files("cds_uncertainty") / "results.schema.json").read_text("utf-8"))
 
@@ -93,3 +94,24 @@ def test_budget_and_validate_write_every_format(cli, tmp_path):
     starts = {".html": b"<!DOCTYPE", ".xlsx": b"PK", ".pdf": b"%PDF"}
     reports = [path for path in tmp_path.rglob("*") if path.suffix in starts]
     assert [path.read_bytes().startswith(starts[path.suffix]) for path in reports] == [True] * 6
+
+
+@pytest.mark.parametrize(
+    ("head", "simulated"),
+    [
+        ('name = "Dissolution in simulated gastric fluid"', False),
+        ('name = "Gastric fluid (simulated), pH 1.2"', False),
+        ('name = "Dissolution in gastric fluid (simulated)"\nsimulated = false', False),
+        ('name = "Assay"\nlaboratory.name = "Simulated data unit"', False),
+        ('name = "Assay"\nsimulated = true', True),
+        ('name = "Assay (simulated)"', True),
+    ],
+)
+def test_a_run_is_simulated_only_if_its_method_says_so(tmp_path, head, simulated):
+    (tmp_path / "method.toml").write_text(METHOD.replace('name = "typed"', head), encoding="utf-8")
+    rows = 'std,standard,1 mg/ml,99 101,\ns,sample,,49 51,"gastric fluid, simulated"\n'
+    (tmp_path / "worksheet.csv").write_text(f"solution,role,concentration,areas,note\n{rows}", encoding="utf-8")
+    made = files_of(evaluate(tmp_path), "json", "csv", "html")
+    assert json.loads(made["results.json"])["simulated"] is simulated
+    assert rows_of(made["results.csv"])[0]["simulated"] == ("yes" if simulated else "no")
+    assert (b"not measurements of real samples" in made["report.html"]) is simulated

@@ -58,7 +58,7 @@ def chromatogram_chart(chromatogram: Chromatogram, peaks: Mapping[str, Peak], wi
 
 def baseline_key() -> Drawing:
     meanings = [(pen, f"baseline of the {name} area") for name, pen in _BASELINES.items()]
-    return Drawing(FULL, 20, key(4, 14, [*meanings, ("band", "bracket")]))
+    return Drawing(FULL, 20, key(4, 14, [*meanings, ("band", "area bracket")]))
 
 
 def peak_chart(chromatogram: Chromatogram, peak: Peak) -> Drawing:

@@ -34,7 +34,7 @@ def run_report(run: RunResults) -> Report:
     times = [injection.survey.acquired for injection in run.injections if injection.survey.acquired]
     evaluated = wording.moment(run.provenance.evaluated)
     logo, problem = logo_of(run.method.laboratory, run.method_folder)
-    banners = [ReportCell(wording.SIMULATED)] if wording.is_simulated(run) else []
+    banners = [ReportCell(wording.SIMULATED)] if run.simulated else []
     if any(result.status == "provisional" for result in run):
         banners.append(ReportCell("Provisional: injections may still come, so results can change.", tone="warn"))
     facts = [

@@ -21,7 +21,7 @@ def print_run(run: RunResults) -> None:
 
 
 def run_text(run: RunResults, width: int | None = None) -> str:
-    lines = [f"{run.name}: {run.method.name}", *([wording.SIMULATED] if wording.is_simulated(run) else [])]
+    lines = [f"{run.name}: {run.method.name}", *([wording.SIMULATED] if run.simulated else [])]
     column = min(40, max((len(wording.analyte_label(result)) for result in run), default=0))
     heading = None
     for result in run:

@@ -12,7 +12,7 @@ SOURCES_SHOWN = 3
 
 def what_if_text(answer: WhatIf) -> str:
     run, style = answer.run, answer.run.method.laboratory
-    lines = [f"{run.name}: {run.method.name}", *([wording.SIMULATED] if wording.is_simulated(run) else [])]
+    lines = [f"{run.name}: {run.method.name}", *([wording.SIMULATED] if run.simulated else [])]
     if answer.changes:
         lines.append(f"What if {'; '.join(answer.changes)}")
     for comparison in answer:

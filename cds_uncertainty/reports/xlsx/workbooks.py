@@ -40,7 +40,7 @@ def _kragten_sheets(book: Book, budgets: Sequence[tuple[str, str, Budget | None]
 def run_workbook(run: RunResults) -> bytes:
     book, style = Book(run.name), run.method.laboratory
     summary, remarks, provenance = book.sheet("Summary"), book.sheet("Warnings"), book.sheet("Provenance")
-    simulated = [wording.SIMULATED] if wording.is_simulated(run) else []
+    simulated = [wording.SIMULATED] if run.simulated else []
     names = [(wording.sample_label(result), wording.analyte_label(result)) for result in run]
     marks = [
         wording.joined([wording.words(r.status) * (r.status != "final"), "simulated" * len(simulated)]) for r in run

@@ -68,6 +68,7 @@ def method_text(lab: WetLab, result: str, calibration: str, analyte: Sequence[st
     true = lab.equipment
     lines = [
         'name = "Assay (simulated)"',
+        "simulated = true",
         f"result = {{ {result} }}",
         f"calibration = {{ {calibration} }}",
         "[room]",
