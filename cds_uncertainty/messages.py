@@ -1,10 +1,17 @@
 """The two ways of telling the chemist something: a refusal, and a warning that travels with a result."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import PurePath
-from typing import Any
+from typing import Any, Literal
+
+# The sorts of problem. Programs depend on them; docs/errors.md says what each means.
+Code = Literal[
+    "file_missing", "file_unreadable", "file_incomplete", "cannot_write", "version", "unavailable", "over_limit",
+    "syntax", "missing", "unknown_name", "bad_value", "unit", "out_of_range", "ambiguous", "conflict", "no_effect",
+    "too_few", "no_scatter", "no_peak", "not_computable", "invalid",
+]  # fmt: skip
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +24,17 @@ class Place:
     line: int | None = None  # of a text file
     key: tuple[str | int, ...] = ()  # the way to a key of a TOML file, as in ("analytes", 0, "purity")
     within: str = ""  # the key, or any other part of the file, in the chemist's words
+    wording: str = ""  # how it reads, if it was put together from several places
+
+    def inside(self, outer: "Place") -> "Place":
+        """This place, reached by way of `outer`. That fills in what is not known, unless this is another file."""
+        if not (str(self) and str(outer)):
+            return replace(outer, key=outer.key + self.key) if str(outer) else self
+        wording = f"{outer}: {self}"
+        if self.file:
+            return replace(self, wording=wording)
+        known = {name: getattr(self, name) or getattr(outer, name) for name in ("row", "column", "line", "within")}
+        return Place(outer.file, key=outer.key + self.key, wording=wording, **known)
 
     def __str__(self) -> str:
         parts = (
@@ -26,20 +44,21 @@ class Place:
             self.line is not None and f"line {self.line}",
             self.within,
         )
-        return ", ".join(part for part in parts if part)
+        return self.wording or ", ".join(part for part in parts if part)
 
 
 @dataclass(frozen=True, slots=True)
 class Problem:
     """One fault of the input: its sort, its place, what is wrong, and what to do about it."""
 
-    code: str
+    code: Code
     place: Place
     message: str
     remedy: str = ""
+    excerpt: str = ""  # lines that show the fault, such as an equation with a mark under it
 
     def __str__(self) -> str:
-        said = f"{self.message} {self.remedy}".strip()
+        said = f"{self.message} {self.remedy}".strip() + (self.excerpt and f"\n{self.excerpt}")
         return f"{place}: {said}" if (place := str(self.place)) else said
 
     def as_dict(self) -> dict[str, Any]:
@@ -62,8 +81,12 @@ class InputError(ValueError):
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 
+    def at(self, place: Place) -> "InputError":
+        """The same problems, each inside `place`."""
+        return type(self)(*(replace(problem, place=problem.place.inside(place)) for problem in self.problems))
 
-def refusal(code: str, place: Place | PurePath | str, message: str, remedy: str = "") -> InputError:
+
+def refusal(code: Code, place: Place | PurePath | str, message: str, remedy: str = "") -> InputError:
     """The error for one problem. A path or a text is taken for the file; "" is no place."""
     return InputError(Problem(code, place if isinstance(place, Place) else Place(str(place)), message, remedy))
 

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.tables.text_files import parse_toml, read_text
-from cds_uncertainty.tables.toml_faults import refusal
+from cds_uncertainty.tables.toml_faults import definition_error
 
 Table = TypeVar("Table", bound=BaseModel)
 
@@ -24,7 +24,7 @@ def load_toml(path: Path | str, model: type[Table]) -> Table:
     try:
         return model.model_validate(typed)
     except ValidationError as error:
-        raise refusal(error, model, typed, name, text) from None
+        raise definition_error(error, model, typed, name, text) from None
 
 
 def read_method(path: Path | str) -> Method:

@@ -12,7 +12,7 @@ from pydantic import (
     ValidationError,
 )
 
-from cds_uncertainty.tables.toml_faults import refusal
+from cds_uncertainty.tables.toml_faults import definition_error
 from cds_uncertainty.tables.units import Figure, Unit, figure, require_kind, unit
 
 
@@ -28,7 +28,7 @@ class TomlTable(BaseModel):
                 super().__init__(**fields)
             except ValidationError as error:
                 name = f' "{fields["name"]}"' if isinstance(fields.get("name"), str) else ""
-                raise refusal(error, type(self), fields, type(self).__name__ + name) from None
+                raise definition_error(error, type(self), fields, type(self).__name__ + name) from None
 
         # Without this mark pydantic would call it for nested tables too, and their faults would lose their places.
         __init__.__pydantic_base_init__ = True

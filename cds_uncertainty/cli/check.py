@@ -25,7 +25,8 @@ def command(
     found = check(folder, method, worksheet)
     if as_json:
         omissions = [asdict(omission) for omission in found.not_evaluated]
-        print_json({"format": 1, "errors": found.errors, "notes": found.notes, "not_evaluated": omissions})
+        texts = {"errors": found.errors, "notes": found.notes, "not_evaluated": omissions}
+        print_json({"format": 1, **texts, "problems": [problem.as_dict() for problem in found.problems]})
     else:
         count = len(found.errors)
         sections = {

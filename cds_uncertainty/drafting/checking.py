@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from adapters import ExportError
@@ -10,12 +10,12 @@ from cds_uncertainty.analytes import Method
 from cds_uncertainty.analytes.overrides import check_overrides, read_overrides
 from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.drafting.dry_run import dry_run
-from cds_uncertainty.folders.exports import read
+from cds_uncertainty.folders.exports import export_problem, read
 from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, unmatched_exports
 from cds_uncertainty.folders.run_files import RunFiles, find_method, find_runs
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, Problem
 from cds_uncertainty.validation import resolve
 from cds_uncertainty.worksheet.reader import examine_worksheet
 from cds_uncertainty.worksheet.solutions import Worksheet
@@ -23,9 +23,14 @@ from cds_uncertainty.worksheet.solutions import Worksheet
 
 @dataclass
 class Checked:
-    errors: list[str] = field(default_factory=list)  # `run` would refuse these
+    problems: list[Problem] = field(default_factory=list)  # `run` would refuse these
     not_evaluated: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def errors(self) -> list[str]:
+        """The problems as lines of text."""
+        return [*dict.fromkeys(line for problem in self.problems for line in str(problem).split("\n"))]
 
     @contextmanager
     def noting(self) -> Iterator[None]:
@@ -33,7 +38,7 @@ class Checked:
         try:
             yield
         except InputError as error:
-            self.errors.append(str(error))
+            self.problems += error.problems
 
 
 def check(folder: Path, method: Path | None = None, worksheet: Path | None = None) -> Checked:
@@ -48,20 +53,25 @@ def check(folder: Path, method: Path | None = None, worksheet: Path | None = Non
     for files in runs:
         with found.noting():
             _check_run(files, usable, found)
-    lines = (line for message in found.errors for line in message.split("\n"))
-    return Checked([*dict.fromkeys(lines)], [*dict.fromkeys(found.not_evaluated)], [*dict.fromkeys(found.notes)])
+    # The dry run meets a row's faults again, in each result that they cost.
+    problems: dict[str, Problem] = {}
+    for problem in found.problems:
+        if not problems.keys() >= set(str(problem).split("\n")):
+            problems.setdefault(str(problem), problem)
+    return Checked([*problems.values()], [*dict.fromkeys(found.not_evaluated)], [*dict.fromkeys(found.notes)])
 
 
 def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
     worksheet, faults = examine_worksheet(files.worksheet, method)
     solutions = worksheet.solutions.values()
-    found.errors += [*faults, *(solution.problem for solution in solutions if solution.problem)]
-    if solutions and not any(solution.role in ("sample", "check") or solution.problem for solution in solutions):
-        found.errors.append(f'{worksheet.path.name}: no row has the role "sample" or "check". Add one.')
+    found.problems += [*faults, *(problem for solution in solutions for problem in solution.problems)]
+    if solutions and not any(solution.role in ("sample", "check") or solution.problems for solution in solutions):
+        message = 'no row has the role "sample" or "check".'
+        found.problems.append(Problem("missing", Place(worksheet.path.name), message, "Add one."))
     matched = match_files(files.folder, worksheet)
     if method and not faults:
         errors, omissions = dry_run(method, worksheet, {name: len(paths) for name, paths in matched.files.items()})
-        found.errors += errors
+        found.problems += errors
         found.not_evaluated += omissions
     elif solutions:
         cause = "method" if method is None else "worksheet's columns and names"
@@ -74,9 +84,9 @@ def _check_exports(
 ) -> None:
     claimed = [path for paths in matched.files.values() for path in paths]
     others = [] if files.label else unmatched_exports(files.folder, set(claimed))  # with a label, they are other runs'
-    found.errors += matched.faults.values()
+    found.problems += matched.faults.values()
     if claimed or others:
-        found.errors += matched.missing.values()
+        found.problems += matched.missing.values()
     elif matched.missing:
         found.notes.append(f"{worksheet.path.name}: there are no exports yet, so its file names were not checked.")
     if others:
@@ -89,7 +99,7 @@ def _check_exports(
                 try:
                     injection.trace(channel)
                 except ExportError as error:
-                    found.errors.append(str(error))
+                    found.problems.append(replace(export_problem(error, path), code="unknown_name"))
                     del channels[channel]  # the other files would only repeat it
     if files.overrides:
         overrides = read_overrides(files.overrides)

@@ -16,7 +16,7 @@ from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.fragments.preparation.solution import Solutions
 from cds_uncertainty.fragments.response.readings import Injected
 from cds_uncertainty.integration import Finding, Peak
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Problem
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 _MOST_REPLICATES = 6  # more would change nothing that is looked for
@@ -24,24 +24,24 @@ _MOST_REPLICATES = 6  # more would change nothing that is looked for
 Contents = dict[str, dict[str, float]]  # by analyte and solution
 
 
-def dry_run(method: Method, worksheet: Worksheet, counts: Mapping[str, int]) -> tuple[list[str], list[Omission]]:
+def dry_run(method: Method, worksheet: Worksheet, counts: Mapping[str, int]) -> tuple[list[Problem], list[Omission]]:
     """The refusals, and the sources that would not be evaluated. `counts` are the exports at hand, by solution."""
     contents, failures, errors = _prepare(method, worksheet)
-    marked = {name: replace(worksheet.solutions[name], problem=problem) for name, problem in failures.items()}
+    marked = {name: replace(worksheet.solutions[name], problems=(problem,)) for name, problem in failures.items()}
     worksheet = replace(worksheet, solutions={**worksheet.solutions, **marked})  # so that each is refused only once
     try:
         assembly = assemble(method, worksheet, list(_stand_ins(method, worksheet, contents, counts)))
     except InputError as error:
-        return [*errors, str(error)], []
+        return [*errors, *error.problems], []
     omissions = set()
     for outcome in assembly.outcomes:
-        errors += [outcome.error] if outcome.error else []
+        errors += InputError(outcome.error).problems if outcome.error else ()
         remarks = assembly.context.builder.remarks(outcome.quantity) if outcome.quantity is not None else ()
         omissions |= {remark for remark in (*outcome.remarks, *remarks) if isinstance(remark, Omission)}
     return errors, sorted(omissions, key=lambda omission: (omission.source, omission.message))
 
 
-def _prepare(method: Method, worksheet: Worksheet) -> tuple[Contents, dict[str, str], list[str]]:
+def _prepare(method: Method, worksheet: Worksheet) -> tuple[Contents, dict[str, Problem], list[Problem]]:
     """Go through each step of each solution: the assembler itself stops at a result's first fault."""
     solutions = Solutions(ModelBuilder(method, worksheet))
     contents: Contents = {analyte.name: {} for analyte in method.analytes}
@@ -54,7 +54,7 @@ def _prepare(method: Method, worksheet: Worksheet) -> tuple[Contents, dict[str, 
         if (content := solutions.known(solution.name, analyte, kind)) is not None:
             contents[analyte][solution.name] = content.value
 
-    for solution in (solution for solution in worksheet.solutions.values() if not solution.problem):
+    for solution in (solution for solution in worksheet.solutions.values() if not solution.problems):
         steps: list[Callable[[], object]] = [partial(solutions.vessels.size, solution)] if solution.flask else []
         for row in solution.additions:
             steps.append(partial(solutions.lineage.analytes, solution, row))
@@ -62,16 +62,16 @@ def _prepare(method: Method, worksheet: Worksheet) -> tuple[Contents, dict[str, 
                 partial(solutions.vessels.pipetted, solution, row, c) for c in ("aliquot", "added") if getattr(row, c)
             ]
         steps += [partial(find_content, solution, analyte) for analyte in contents]
-        own = []
+        own: list[Problem] = []
         for step in steps:
             try:
                 step()
             except InputError as error:
-                own.append(str(error))
+                own += error.problems
         if not own and _needs_content(method, solution) and not any(solution.name in c for c in contents.values()):
             problem = f'nothing of known content goes into the {solution.role} "{solution.name}".'
             remedy = 'Give a "mass" and a "flask"; or "from" with "aliquot" and "flask"; or a "concentration".'
-            own.append(f"{worksheet.place(solution.row)}: {problem} {remedy}")
+            own.append(Problem("missing", worksheet.place(solution.row), problem, remedy))
             failures[solution.name] = own[0]
         errors += own
     return contents, failures, errors

@@ -161,7 +161,7 @@ def _so_far(plan: Plan, measured: Measurements, open_: set[str], waiting: list[s
 
 def _faults(worksheet: Worksheet, measured: Measurements) -> list[str]:
     """What no further injection can mend."""
-    faults = [solution.problem for solution in worksheet.solutions.values()]
+    faults = [str(InputError(*solution.problems)) for solution in worksheet.solutions.values()]
     faults += measured.failures.values()
     return list(dict.fromkeys(filter(None, faults)))
 

@@ -129,7 +129,8 @@ def _plan(files: RunFiles) -> Plan:
 
 
 def measure(plan: Plan, matched: MatchedFiles, surveyor: Surveyor = survey_file) -> Measurements:
-    folder, failures, entries = plan.files.folder, {**matched.missing, **matched.faults}, []
+    folder, entries = plan.files.folder, []
+    failures = {name: str(problem) for name, problem in {**matched.missing, **matched.faults}.items()}
     claimed = {path for paths in matched.files.values() for path in paths}
     if plan.files.overrides and not matched.missing:
         check_overrides(plan.files.overrides, plan.overrides, claimed, [a.name for a in plan.method.analytes])
@@ -173,14 +174,14 @@ def assembled(plan: Plan, measured: Measurements) -> tuple[Assembly, tuple[Injec
 def results_of(plan: Plan, measured: Measurements) -> RunResults:
     """The results, not yet judged against their specifications."""
     worksheet = plan.worksheet
-    if not any(solution.role in ("sample", "check") or solution.problem for solution in worksheet.solutions.values()):
+    if not any(solution.role in ("sample", "check") or solution.problems for solution in worksheet.solutions.values()):
         raise InputError(
             f'{worksheet.path.name}: no row has the role "sample" or "check", so there is no result. Add one.'
         )
     assembly, injections = assembled(plan, measured)
     results, suitability = conclude(assembly, sequence.notices_of(measured.entries, worksheet, plan.method))
     errors = [notice.message for result in results if result.status == "failed" for notice in result.warnings]
-    errors += [solution.problem for solution in worksheet.solutions.values() if solution.problem]
+    errors += [str(InputError(*solution.problems)) for solution in worksheet.solutions.values() if solution.problems]
     errors += measured.failures.values()
     exports = tuple(InputFile("export", entry.file, entry.surveyed.sha256) for entry in measured.entries)
     provenance = Provenance(

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, Problem, refusal
 
 
 class StillChanging(InputError):
@@ -23,19 +23,19 @@ def undisturbed(*paths: Path) -> Iterator[None]:
     yield
     for path, stamp in zip(paths, before, strict=True):
         if _stamp(path) != stamp:
-            raise StillChanging(f"{path}: the file changed while it was being read. Wait until it is written.")
+            message = "the file changed while it was being read."
+            raise StillChanging(Problem("file_incomplete", Place(str(path)), message, "Wait until it is written."))
 
 
 def sha256_of(path: Path) -> str:
     try:
         if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
-            raise InputError(f"{path}: this is a folder or a device, not a file. Name the file itself.")
+            raise refusal("file_unreadable", path, "this is a folder or a device, not a file.", "Name the file itself.")
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError as error:
-        raise InputError(
-            f"{path}: the file cannot be read ({error.strerror}). Check its name and permissions."
-        ) from None
+        remedy = "Check its name and permissions."
+        raise refusal("file_unreadable", path, f"the file cannot be read ({error.strerror}).", remedy) from None
 
 
 def sha256_if_readable(path: Path) -> str | None:

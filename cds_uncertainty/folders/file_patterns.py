@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, folded, is_worksheet, listing
+from cds_uncertainty.messages import InputError, Problem, refusal
 
 if TYPE_CHECKING:
     from cds_uncertainty.worksheet.solutions import Solution, Worksheet
@@ -20,11 +21,11 @@ _EXPORT_ENDINGS = (".cdf", ".mzml", ".mzml.gz")
 
 @dataclass(frozen=True)
 class MatchedFiles:
-    """By solution. The messages name the worksheet's row and the remedy."""
+    """By solution. Each problem names the worksheet's row."""
 
     files: Mapping[str, tuple[Path, ...]]
-    missing: Mapping[str, str]  # files may yet come
-    faults: Mapping[str, str]
+    missing: Mapping[str, Problem]  # files may yet come
+    faults: Mapping[str, Problem]
 
 
 def relative(path: Path, folder: Path) -> str:
@@ -86,7 +87,8 @@ def is_export(path: Path) -> bool:
 
 def match_files(folder: Path, worksheet: Worksheet) -> MatchedFiles:
     listings = Listings()
-    files, missing, faults = {}, {}, {}
+    files, missing = {}, {}
+    faults: dict[str, Problem] = {}
     owners: dict[str, Solution] = {}
     for solution in worksheet.solutions.values():
         if not solution.files:
@@ -95,24 +97,32 @@ def match_files(folder: Path, worksheet: Worksheet) -> MatchedFiles:
         try:
             matched = {pattern: matches(folder, pattern, listings) for pattern in solution.files}
         except (OSError, ValueError) as error:
-            faults[solution.name] = f"{place}: {error}"
+            refused = error if isinstance(error, InputError) else refusal("file_unreadable", "", str(error))
+            faults[solution.name] = refused.at(place).problems[0]
             continue
         own = {os.path.normcase(os.path.abspath(path)): path for paths in matched.values() for path in paths}  # noqa: PTH100
         files[solution.name] = tuple(own.values())
         for key, path in own.items():
             if (other := owners.setdefault(key, solution)) is not solution:
-                problem = f'{relative(path, folder)} is also claimed by row {other.row} ("{other.name}")'
-                message = f"{place}: {problem}. Make the patterns narrower, so that each file has one row."
-                faults.setdefault(solution.name, faults.setdefault(other.name, message))
+                message = f'{relative(path, folder)} is also claimed by row {other.row} ("{other.name}").'
+                problem = Problem(
+                    "conflict", place, message, "Make the patterns narrower, so that each file has one row."
+                )
+                faults.setdefault(solution.name, faults.setdefault(other.name, problem))
         if unmatched := [pattern for pattern, paths in matched.items() if not paths]:
-            remedy = "Correct the pattern, or put the exports there."
-            missing[solution.name] = f'{place}: "{unmatched[0]}" matches no file in {folder}. {remedy}'
+            message, remedy = (
+                f'"{unmatched[0]}" matches no file in {folder}.',
+                "Correct the pattern, or put the exports there.",
+            )
+            missing[solution.name] = Problem("file_missing", place, message, remedy)
         elif solution.injections and len(own) != solution.injections:
             found = "1 file matches" if len(own) == 1 else f"{len(own)} files match"
-            problem = f"{found}, not {solution.injections}. Correct the number or the pattern."
-            (missing if len(own) < solution.injections else faults)[solution.name] = (
-                f"{worksheet.place(solution.row, 'injections')}: {problem}"
-            )
+            place = worksheet.place(solution.row, "injections")
+            said = f"{found}, not {solution.injections}.", "Correct the number or the pattern."
+            if len(own) < solution.injections:
+                missing[solution.name] = Problem("file_missing", place, *said)
+            else:
+                faults[solution.name] = Problem("conflict", place, *said)
     return MatchedFiles(files, missing, faults)
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 if TYPE_CHECKING:
     from cds_uncertainty.analytes import Method
@@ -53,9 +53,8 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
         with os.scandir(folder) as entries:
             return [entry for entry in entries if not entry.name.startswith((".", "~$"))]
     except OSError as error:
-        raise InputError(
-            f"{folder}: the folder cannot be read ({error.strerror}). Check its name and permissions."
-        ) from None
+        remedy = "Check its name and permissions."
+        raise refusal("file_unreadable", folder, f"the folder cannot be read ({error.strerror}).", remedy) from None
 
 
 def listing(folder: Path) -> list[Path]:
@@ -113,10 +112,8 @@ def find_method(folder: Path, listings: Listings | None = None) -> Path:
     listings = listings or Listings()
     if found := listings.method_in(folder) or listings.method_above(folder):
         return found
-    raise InputError(
-        f"{folder}: there is no method.toml here or in a folder above. Name one with --method, or draft one with "
-        "`cds-uncertainty init`."
-    )
+    remedy = "Name one with --method, or draft one with `cds-uncertainty init`."
+    raise refusal("file_missing", folder, "there is no method.toml here or in a folder above.", remedy)
 
 
 @dataclass(frozen=True)
@@ -136,13 +133,11 @@ class RunPlace:
 
     def files(self, method: Path | Method | None = None, listings: Listings | None = None) -> RunFiles:
         if not self.worksheets:
-            raise InputError(
-                f"{self.folder}: there is no worksheet.csv or worksheet.xlsx. Name one with --worksheet, or draft one "
-                "with `cds-uncertainty init`."
-            )
+            remedy = "Name one with --worksheet, or draft one with `cds-uncertainty init`."
+            raise refusal("file_missing", self.folder, "there is no worksheet.csv or worksheet.xlsx.", remedy)
         if len(self.worksheets) > 1:
             first, second = (path.name for path in self.worksheets[:2])
-            raise InputError(f"{self.folder}: {first} and {second} are two worksheets of one run. Keep one.")
+            raise refusal("conflict", self.folder, f"{first} and {second} are two worksheets of one run.", "Keep one.")
         listings = listings or Listings()
         overrides = listings.named(self.folder, f"{self.label}.overrides.toml" if self.label else "overrides.toml")
         method = method or find_method(self.folder, listings)
@@ -153,7 +148,7 @@ def find_places(folder: Path, worksheet: Path | None = None, listings: Listings 
     """One for each worksheet, or else one without."""
     if not os.path.isdir(folder):  # noqa: PTH112 (Path.is_dir raises where a folder above is closed)
         fault = "this is a file, not a run's folder" if os.path.lexists(folder) else "there is no such folder"
-        raise InputError(f"{folder}: {fault}. Name the folder that holds the exports and the worksheet.")
+        raise refusal("file_missing", folder, f"{fault}.", "Name the folder that holds the exports and the worksheet.")
     if worksheet:
         return [RunPlace(folder, _label(worksheet), (worksheet,))]
     runs: dict[str, list[Path]] = {}

@@ -38,7 +38,7 @@ def with_following_areas(
     moved: dict[str, None] = {}
     for name, solution in prepared.solutions.items():
         original = real.context.builder.worksheet.solutions[prepared.copies.get(name, name)]
-        if solution.role and not solution.problem:
+        if solution.role and not solution.problems:
             ratios = {a.name: following.ratio(original, name, a) for a in method.analytes}
             if any(not math.isclose(ratio, 1) for ratio in ratios.values()):
                 moved[original.name] = None

@@ -12,7 +12,7 @@ from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.gum.notation import UNCERTAINTY_KEYS
 from cds_uncertainty.improvement.changes import Change
 from cds_uncertainty.messages import InputError, suggestion
-from cds_uncertainty.tables.toml_faults import refusal
+from cds_uncertainty.tables.toml_faults import definition_error
 from cds_uncertainty.tables.units import Figure, Unit
 
 UNSET = "unset"
@@ -35,7 +35,7 @@ def changed_method(stated: Method, resolved: Method, changes: Sequence[Change]) 
     try:
         return Method.model_validate(typed)
     except ValidationError as error:
-        raise refusal(error, Method, typed, "the method") from None
+        raise definition_error(error, Method, typed, "the method") from None
 
 
 def is_equipment(method: Method, change: Change) -> bool:

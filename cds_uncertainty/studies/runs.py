@@ -58,9 +58,9 @@ def _evaluated(files: RunFiles) -> tuple[Assembly, dict[Path, str]]:
     stated = read_method(files.method) if isinstance(files.method, Path) else files.method
     plan = read_plan(replace(files, method=resolve(without_records(stated), files.method_folder)[0]))
     measured = measure(plan, match_files(files.folder, plan.worksheet))
-    problems = [solution.problem for solution in plan.worksheet.solutions.values() if solution.problem]
-    if faults := [*problems, *measured.failures.values()]:
-        raise InputError("\n".join(dict.fromkeys(faults)))
+    problems = [problem for solution in plan.worksheet.solutions.values() for problem in solution.problems]
+    if faults := [*problems, *InputError(*measured.failures.values()).problems]:
+        raise InputError(*dict.fromkeys(faults))
     checksums = {files.method: sha256_of(files.method)} if isinstance(files.method, Path) else {}
     checksums |= {files.folder / file.path: file.sha256 for file in plan.inputs}
     checksums |= {files.folder / entry.file: entry.surveyed.sha256 for entry in measured.entries}

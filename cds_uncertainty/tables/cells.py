@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import Code, InputError, Place, refusal
 from cds_uncertainty.tables.numbers import NUMERAL, Convention
 from cds_uncertainty.tables.units import Figure, example_unit, unit
 
@@ -58,19 +58,23 @@ class Cell:
     typed: str
     convention: Convention
     merged: bool = False  # it continues a merged cell from the row above
-    fault: str | None = None
+    fault: tuple[str, str] | None = None  # why it has no value, and the remedy
     date_orders: frozenset[str] = frozenset()  # those that the file's unmistakable dates have
 
     def __bool__(self) -> bool:
         return bool(self.typed)
 
-    def refuse(self, message: object) -> InputError:
-        return InputError(f'{self.file}, row {self.row}, column "{self.column.title}": {message}')
+    @property
+    def place(self) -> Place:
+        return Place(self.file, self.row, self.column.title)
+
+    def refuse(self, code: Code, message: str, remedy: str = "") -> InputError:
+        return refusal(code, self.place, message, remedy)
 
     @property
     def text(self) -> str:
         if self.fault:
-            raise self.refuse(self.fault)
+            raise self.refuse("bad_value", *self.fault)
         return " ".join(self.typed.split())
 
     def _signs(self) -> str:
@@ -79,20 +83,22 @@ class Cell:
     def _split(self) -> tuple[str, float, str]:
         """The numeral, its value, and what follows it."""
         if not (found := _FIGURE.fullmatch(self._signs())):
-            raise self.refuse(f'"{self.text:.60}" is not a number. Write one number.' if self else "give a number.")
+            if not self:
+                raise self.refuse("missing", "give a number.")
+            raise self.refuse("bad_value", f'"{self.text:.60}" is not a number.', "Write one number.")
         return found[1], self._value(found[1]), found[2] or ""
 
     def _value(self, numeral: str) -> float:
         try:
             return self.convention.number(numeral)
-        except ValueError as error:
-            raise self.refuse(error) from None
+        except InputError as error:
+            raise error.at(self.place) from None
 
     def number(self) -> float:
         """A plain number, whatever unit the header names."""
         _, value, rest = self._split()
         if rest:
-            raise self.refuse(f'"{self.text:.60}" must be a plain number. Remove "{rest:.60}".')
+            raise self.refuse("bad_value", f'"{self.text:.60}" must be a plain number.', f'Remove "{rest:.60}".')
         return value
 
     def figure(self, *kinds: str) -> Figure:
@@ -100,16 +106,16 @@ class Cell:
         numeral, value, symbol = self._split()
         try:
             figure = Figure(value, unit(" ".join(symbol.split()) or self.column.unit))
-        except ValueError as error:
-            raise self.refuse(error) from None
+        except InputError as error:
+            raise error.at(self.place) from None
         if not kinds or figure.kind in kinds:
             return figure
         wanted = example_unit(kinds[0])
         if figure.kind == "number":
             remedy = f'Write "{numeral} {wanted}", or name the column "{self.column.name} ({wanted})".'
-            raise self.refuse(f'"{numeral}" has no unit. {remedy}')
+            raise self.refuse("unit", f'"{numeral}" has no unit.', remedy)
         remedy = f'Write it like "{numeral} {wanted}".' if wanted else "Write it without one."
-        raise self.refuse(f'"{numeral} {figure.unit.symbol}" has the wrong sort of unit. {remedy}')
+        raise self.refuse("unit", f'"{numeral} {figure.unit.symbol}" has the wrong sort of unit.', remedy)
 
     def plus_minus(self) -> tuple[Self, Self | None]:
         """The two sides of "99.4 ± 0.6 %", each with the unit; or the cell itself and None."""
@@ -130,7 +136,8 @@ class Cell:
         words = [word for word in _LIST_GAP.split(text) if word]
         for word in words or [text]:
             if not re.fullmatch(NUMERAL, word):
-                raise self.refuse(f'"{word:.60}" is not a number. Write plain numbers, with spaces between them.')
+                remedy = "Write plain numbers, with spaces between them."
+                raise self.refuse("bad_value", f'"{word:.60}" is not a number.', remedy)
         return tuple(self._value(word) for word in words)
 
     def moment(self) -> datetime:
@@ -141,12 +148,12 @@ class Cell:
         settled = [day for order, day in readings.items() if {order} == self.date_orders]
         days = set(settled or readings.values())
         if len(days) > 1:
-            raise self.refuse(f'"{self.text}" could be read with the day or the month first. {remedy}')
+            raise self.refuse("ambiguous", f'"{self.text}" could be read with the day or the month first.', remedy)
         if clock and days and not (clock[4] and int(clock[1]) > 12):
             hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
             if hour < 24 and int(clock[2]) < 60 and int(clock[3] or 0) < 60:
                 return days.pop().replace(hour=hour, minute=int(clock[2]), second=int(clock[3] or 0))
-        raise self.refuse(f'"{self.text:.60}" is not a date with a time of day. {remedy}')
+        raise self.refuse("bad_value", f'"{self.text:.60}" is not a date with a time of day.', remedy)
 
 
 def date_orders(texts: Iterable[str]) -> frozenset[str]:

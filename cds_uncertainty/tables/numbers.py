@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from cds_uncertainty.messages import refusal
+
 _GAP = " \u00a0\u202f\u2009'’"
 NUMERAL = rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{_GAP}]\d{{3}}(?!\d))++[\d.,]*+|[.,]?\d[\d.,]*+)(?:[eE][-+]?\d+)?"
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -55,20 +57,21 @@ class Convention:
         return sign if self.semicolons == (sign == ",") else None
 
     def number(self, numeral: str) -> float:
-        """Raises ValueError, with a message that lacks only the place."""
+        """Raises an InputError that lacks only the place."""
         marks = _marks(numeral)
         if found := _TWO_WAYS.fullmatch(numeral):
             if not (settled := self._settle(found[1])):
-                raise ValueError(
+                message = (
                     f'"{numeral}" could mean {numeral.replace(",", ".")} or {numeral.replace(found[1], "")}, and the '
-                    f'rest of the file does not settle it. Write "{numeral}0" or "{numeral.replace(found[1], "")}".'
+                    "rest of the file does not settle it."
                 )
+                raise refusal("ambiguous", "", message, f'Write "{numeral}0" or "{numeral.replace(found[1], "")}".')
             marks = [settled]
         if not marks:
-            raise ValueError(f'"{numeral}" is not a number. Check its commas and points.')
+            raise refusal("bad_value", "", f'"{numeral}" is not a number.', "Check its commas and points.")
         number = float(re.sub(f"[{_OTHER[marks[0]]}{_GAP}]", "", numeral).replace(",", "."))
         if not math.isfinite(number) or (number and not 1e-30 < abs(number) < 1e30):
-            raise ValueError(f'"{numeral:.40}" is too large or too small to be meant. Check it.')
+            raise refusal("out_of_range", "", f'"{numeral:.40}" is too large or too small to be meant.', "Check it.")
         return number
 
 

@@ -4,19 +4,19 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from pathlib import Path
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import Place, refusal
 from cds_uncertainty.tables.cells import Cell, Column, date_orders, folded, numerals_in
 from cds_uncertainty.tables.numbers import EXACT, Convention
 from cds_uncertainty.tables.sheets import MAX_COLUMNS, MAX_ROWS, Grid, RawCell, read_sheets
 from cds_uncertainty.tables.text_files import read_bytes, text_of
 from cds_uncertainty.tables.units import unit
 
-__all__ = ["Cell", "Column", "Table", "TableRow", "read_table"]
+__all__ = ["Cell", "Column", "Table", "TableRow", "read_table", "table_from_rows"]
 
 MAX_CELL_LENGTH = 10_000
 _HEADER_WITHIN = 60  # rows that are not empty
@@ -50,22 +50,58 @@ def read_table(path: Path | str, known: Collection[str] = (), text_columns: Coll
     path = Path(path)
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path.name}: this is an .xls workbook, or has a password. Save it as plain .xlsx or .csv.")
+        remedy = "Save it as plain .xlsx or .csv."
+        raise refusal("file_unreadable", path.name, "this is an .xls workbook, or has a password.", remedy)
     if data.startswith(b"PK\x03\x04"):
         grid, separator = _choose_sheet(read_sheets(data, path.name), known, path), ""
     else:
         grid, separator = _split(text_of(data, path.name), known, path.name)
     if not grid:
-        raise InputError(f"{path.name}: the file is empty. It needs a row of column names, and rows below it.")
-    header = _header_row(grid, known)
-    columns = _columns(grid[header], known, f"{path.name}, row {header}")
+        raise refusal("missing", path.name, "the file is empty.", "It needs a row of column names, and rows below it.")
+    return _table(path, grid, _header_row(grid, known), separator, known, text_columns)
+
+
+def table_from_rows(
+    rows: Iterable[Mapping[str, object]], name: str, known: Collection[str] = (), text_columns: Collection[str] = ()
+) -> Table:
+    """The table that has these values under these headings. The headings are its row 1."""
+    given = list(islice(rows, MAX_ROWS))  # one more than may follow the headings
+    titles = list(dict.fromkeys(title for row in given for title in row))
+    grid: Grid = {}
+    for number, row in enumerate([{title: title for title in titles}, *given], 1):
+        entries = [_given(row.get(title)) for title in titles]
+        _check_size([entry.text for entry in entries] or [""], "\0", number, name)
+        if _titles(entries):
+            grid[number] = entries
+    if 1 not in grid:
+        raise refusal("missing", name, "there are no rows with column names.", "Give a row for each solution.")
+    return _table(Path(name), grid, 1, "", known, text_columns)
+
+
+def _given(value: object) -> RawCell:
+    """A value of Python as a cell. Only text can have a decimal comma or grouped thousands."""
+    if value is None or isinstance(value, str):
+        return _entry(_tidy(value or ""))
+    if isinstance(value, Iterable):
+        parts = [_given(part) for part in value]
+        fault = next((part.fault for part in parts if part.fault), None)
+        return RawCell(" | ".join(part.text for part in parts), all(part.stored for part in parts), fault=fault)
+    if value != value:  # NaN, which would pass for a name
+        return RawCell(str(value), fault=(f"{value} is no value.", "Give None for an empty cell."))
+    return RawCell(str(value), stored=True)
+
+
+def _table(
+    path: Path, grid: Grid, header: int, separator: str, known: Collection[str], text_columns: Collection[str]
+) -> Table:
+    columns = _columns(grid[header], known, Place(path.name, header))
     titles = _titles(grid[header])
     body = {n: row for n, row in grid.items() if n > header and _titles(row) != titles}
     if body and (with_units := _units_in(body[min(body)], columns)) is not None:
         columns |= with_units
         del body[min(body)]
     for number, row in body.items():
-        _check_fit(row, columns, len(grid[header]), separator, f"{path.name}, row {number}")
+        _check_fit(row, columns, len(grid[header]), separator, Place(path.name, number))
     numeric = [i for i, column in columns.items() if column.name not in text_columns and column.name[:4] != "note"]
     typed = {row[i].text for row in body.values() for i in numeric if i < len(row) and not row[i].stored}
     convention = Convention.of((numeral for text in typed for numeral in numerals_in(text)), separator == ";")
@@ -104,7 +140,7 @@ def _tidy(text: str) -> str:
 
 def _entry(text: str) -> RawCell:
     failed = re.fullmatch(r"#(N/A|NV|[A-Z/0]{3,}[!?])", text)
-    return RawCell(text, fault=f"the spreadsheet's formula gave {text}. Correct it." if failed else None)
+    return RawCell(text, fault=(f"the spreadsheet's formula gave {text}.", "Correct it.") if failed else None)
 
 
 def _titles(row: list[RawCell]) -> list[str]:
@@ -148,7 +184,8 @@ def _choose_sheet(sheets: Mapping[str, Grid], known: Collection[str], path: Path
     fitting = [title for title in fitting if folded(title) == folded(wanted)] or fitting
     if len(fitting) > 1:
         listed = ", ".join(f'"{title}"' for title in fitting)
-        raise InputError(f'{path.name}: the sheets {listed} could each be meant. Name the right one "{wanted}".')
+        remedy = f'Name the right one "{wanted}".'
+        raise refusal("ambiguous", path.name, f"the sheets {listed} could each be meant.", remedy)
     return grids[fitting[0]] if fitting else {}
 
 
@@ -156,7 +193,8 @@ def _split(text: str, known: Collection[str], name: str) -> tuple[Grid, str]:
     if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*\n', text, re.IGNORECASE):
         return _parse(text[stated.end() :], stated[1], name), stated[1]  # Excel hides this line, and does not count it
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError(f"{name}: this is a web page or XML, not a table. Open it in Excel and save it as .csv.")
+        remedy = "Open it in Excel and save it as .csv."
+        raise refusal("file_unreadable", name, "this is a web page or XML, not a table.", remedy)
 
     def merit(separator: str) -> tuple[int, float]:
         """The known names that it sets apart, and the share of the rows that it makes as wide as the header."""
@@ -188,50 +226,51 @@ def _parse(text: str, separator: str, name: str, trial: bool = False) -> Grid:
                 grid[number] = entries
     except csv.Error:
         if not trial:
-            raise InputError(f"{name}, row {number + 1}: a cell is far too long. Check its quotation marks.") from None
+            remedy = "Check its quotation marks."
+            raise refusal("over_limit", Place(name, number + 1), "a cell is far too long.", remedy) from None
     return grid
 
 
 def _check_size(row: list[str], separator: str, number: int, name: str) -> None:
     if number > MAX_ROWS or any(row[MAX_COLUMNS:]) or max(map(len, row)) > MAX_CELL_LENGTH:
-        raise InputError(
-            f"{name}, row {number}: this is over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns, "
-            f"or {MAX_CELL_LENGTH} characters in a cell. Split the table."
+        message = (
+            f"this is over the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns, or {MAX_CELL_LENGTH} characters in a "
+            "cell."
         )
+        raise refusal("over_limit", Place(name, number), message, "Split the table.")
     for cell in row:
         if any(line.count(separator) >= max(2, len(row) - 1) for line in cell.split("\n")[1:]):
-            raise InputError(
-                f"{name}, row {number}: a quotation mark is not closed, and hides the next rows. Close it."
-            )
+            message = "a quotation mark is not closed, and hides the next rows."
+            raise refusal("syntax", Place(name, number), message, "Close it.")
 
 
-def _columns(header: list[RawCell], known: Collection[str], place: str) -> dict[int, Column]:
+def _columns(header: list[RawCell], known: Collection[str], place: Place) -> dict[int, Column]:
     columns: dict[int, Column] = {}
     for index, entry in enumerate(header):
         if entry.text:
             column = _column(entry.text, known)
             if twin := next((other for other in columns.values() if other.name == column.name), None):
                 if not column.name.startswith("note"):
-                    raise InputError(
-                        f'{place}: the columns "{twin.title}" and "{column.title}" are the same. Keep one.'
-                    )
+                    message = f'the columns "{twin.title}" and "{column.title}" are the same.'
+                    raise refusal("conflict", place, message, "Keep one.")
                 column = Column(column.title, f"{column.name}_{index}", column.unit)
             columns[index] = column
     return columns
 
 
-def _check_fit(row: list[RawCell], columns: Mapping[int, Column], width: int, separator: str, place: str) -> None:
+def _check_fit(row: list[RawCell], columns: Mapping[int, Column], width: int, separator: str, place: Place) -> None:
     """Refuse a cell under no name, and a row that a decimal comma has pushed to the right."""
     if separator == "," and len(row) > width:
         for left, right in pairwise(row):
             if left.text.isdecimal() and re.match(r"\d", right.text):
-                raise InputError(
-                    f'{place}: it has more cells than the header. If "{left.text},{right.text}" is one number, '
-                    "write it with a point. Otherwise remove the extra commas."
+                raise refusal(
+                    "ambiguous",
+                    place,
+                    "it has more cells than the header.",
+                    f'If "{left.text},{right.text}" is one number, write it with a point. '
+                    "Otherwise remove the extra commas.",
                 )
     for index, entry in enumerate(row):
         if entry.text and index not in columns and not entry.merged:
-            raise InputError(
-                f'{place}: "{entry.text:.60}" stands in column {index + 1}, which has no name. '
-                'Move it, or name that column ("note" will do).'
-            )
+            message = f'"{entry.text:.60}" stands in column {index + 1}, which has no name.'
+            raise refusal("missing", place, message, 'Move it, or name that column ("note" will do).')

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from typing import Any
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, refusal
 from cds_uncertainty.tables.units import unit
 
 MAX_ROWS = 20_000
@@ -23,7 +23,7 @@ class RawCell:
     text: str = ""
     stored: bool = False  # as a number or a date, and so free of any local convention
     merged: bool = False  # a copy of the cell above
-    fault: str | None = None
+    fault: tuple[str, str] | None = None  # why it has no value, and the remedy
 
 
 Grid = dict[int, list[RawCell]]  # the rows that are not empty, by their numbers
@@ -38,16 +38,14 @@ def read_sheets(data: bytes, name: str) -> dict[str, Grid]:
     except InputError:
         raise
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
-        raise InputError(
-            f"{name}: this is not an Excel workbook, or it is damaged. Save it as .xlsx or .csv."
-        ) from None
+        remedy = "Save it as .xlsx or .csv."
+        raise refusal("file_unreadable", name, "this is not an Excel workbook, or it is damaged.", remedy) from None
 
 
 def _sheets(archive: zipfile.ZipFile, data: bytes, name: str) -> dict[str, Grid]:
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{name}: unpacked, it is over the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. Copy the table to a new file."
-        )
+        remedy = "Copy the table to a new file."
+        raise refusal("over_limit", name, f"unpacked, it is over the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB.", remedy)
     from openpyxl import load_workbook
 
     values, formulas = (
@@ -73,10 +71,9 @@ def _grid(sheet: Any, formulas: Any, name: str) -> Grid:
         cells += len(row) + 1
         filled = [i for i, cell in enumerate(typed) if cell.value is not None]
         if cells > MAX_ROWS * MAX_COLUMNS or (filled and (number > MAX_ROWS or filled[-1] >= MAX_COLUMNS)):
-            raise InputError(
-                f'{name}, sheet "{sheet.title}": it is over the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns. '
-                "Copy the table to a new file."
-            )
+            message = f"it is over the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns."
+            remedy = "Copy the table to a new file."
+            raise refusal("over_limit", Place(name, within=f'sheet "{sheet.title}"'), message, remedy)
         if filled:
             grid[number] = [_entry(row[i], typed[i].data_type == "f") for i in range(filled[-1] + 1)]
     return grid
@@ -86,12 +83,12 @@ def _entry(cell: Any, is_formula: bool) -> RawCell:
     value = cell.value
     if value is None:
         if is_formula and cell.data_type != "str":
-            return RawCell("=", fault="the formula has no stored result. Open the file in Excel and save it.")
+            return RawCell("=", fault=("the formula has no stored result.", "Open the file in Excel and save it."))
         return RawCell()
     if cell.font and cell.font.strike:
-        return RawCell(str(value), fault="the cell is struck out. Delete it, or remove the line through it.")
+        return RawCell(str(value), fault=("the cell is struck out.", "Delete it, or remove the line through it."))
     if cell.data_type == "e":
-        return RawCell(str(value), fault=f"the formula gives {value}. Correct it in Excel.")
+        return RawCell(str(value), fault=(f"the formula gives {value}.", "Correct it in Excel."))
     if isinstance(value, datetime):
         timed = value.time() != time() or "h" in cell.number_format.lower()
         return RawCell(value.isoformat(" ", "seconds") if timed else value.date().isoformat(), stored=True)
@@ -113,7 +110,9 @@ def _number(value: float, number_format: str) -> RawCell:
         return RawCell(f"{int(value):0{len(form)}}", stored=True)
     label = "".join("".join(parts) for parts in re.findall(literal + r"|([µμ/°])", form)).strip()
     if label and re.search(r"[0#],+(?![0#?,])", re.sub(literal, "", form)):
-        return RawCell(str(value), fault="its format shows the number divided by 1000. Type the number and its unit.")
+        return RawCell(
+            str(value), fault=("its format shows the number divided by 1000.", "Type the number and its unit.")
+        )
     try:
         unit(label)
     except ValueError:

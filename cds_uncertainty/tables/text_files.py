@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from adapters.decoding import decode
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, refusal
 
 MAX_BYTES = 10_000_000
 
@@ -29,19 +29,17 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     """The whole file, or a refusal that names it."""
     try:
         if not stat.S_ISREG(path.stat().st_mode):
-            raise InputError(f"{path}: this is a folder or a device, not a file. Name the file itself.")
+            raise refusal("file_unreadable", path, "this is a folder or a device, not a file.", "Name the file itself.")
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+        raise refusal("file_missing", path, "there is no such file.", "Check its name and folder.") from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Close it in other programs, and check its permissions."
-        ) from None
+        remedy = "Close it in other programs, and check its permissions."
+        raise refusal("file_unreadable", path, f"cannot be read ({error.strerror}).", remedy) from None
     if len(data) > limit:
-        raise InputError(
-            f"{path.name}: the file is over the limit of {limit / 1e6:g} MB. Check that it is the right one."
-        )
+        remedy = "Check that it is the right one."
+        raise refusal("over_limit", path.name, f"the file is over the limit of {limit / 1e6:g} MB.", remedy)
     return data
 
 
@@ -50,7 +48,8 @@ def text_of(data: bytes, name: str) -> str:
     foreign = next((kind for mark, kind in _FOREIGN.items() if data.startswith(mark)), None)
     text = decode(data).lstrip("\ufeff").rstrip("\x1a")
     if foreign or "\0" in text:
-        raise InputError(f"{name}: this is {foreign or 'a binary or damaged file'}. Save it as plain text (UTF-8).")
+        remedy = "Save it as plain text (UTF-8)."
+        raise refusal("file_unreadable", name, f"this is {foreign or 'a binary or damaged file'}.", remedy)
     return re.sub(r"\r?\r\n|\r", "\n", text)
 
 
@@ -73,7 +72,8 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         number, column = (int(found[1]), int(found[2])) if found else (text.rstrip().count("\n") + 1, 1)
         raise _refusal(name, number, lines, _remedy(lines[number - 1], column, str(error))) from None
     except (RecursionError, ValueError):
-        raise InputError(f"{name}: brackets are nested too deeply, or a number is too long. Check the file.") from None
+        remedy = "Check the file."
+        raise refusal("over_limit", name, "brackets are nested too deeply, or a number is too long.", remedy) from None
     for number, line in enumerate(lines, 1):
         bare = _code(line)
         if not line.lstrip().startswith("#") and _SWALLOWED_BACKSLASH.search(line):
@@ -85,7 +85,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
 
 def _refusal(name: str, number: int, lines: list[str], remedy: str) -> InputError:
     shown = "".join(letter if letter.isprintable() else " " for letter in lines[number - 1].strip()[:100])
-    return InputError(f"{name}, line {number}: cannot read `{shown}`. {remedy}")
+    return refusal("syntax", Place(name, line=number), f"cannot read `{shown}`.", remedy)
 
 
 def _code(line: str) -> str:

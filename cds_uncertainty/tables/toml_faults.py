@@ -30,7 +30,9 @@ _WANTED = {
 _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
 
 
-def refusal(error: ValidationError, model: type[BaseModel], typed: object, source: str, text: str = "") -> InputError:
+def definition_error(
+    error: ValidationError, model: type[BaseModel], typed: object, source: str, text: str = ""
+) -> InputError:
     """One line for each fault. `text` is the TOML from which `typed` was read, if there is any."""
     lines = _key_lines(text)
     faults = error.errors(include_url=False)

@@ -10,6 +10,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from cds_uncertainty.messages import refusal
+
 AMOUNTS = ("mass", "substance", "activity")
 CONCENTRATIONS = tuple(f"{amount}/volume" for amount in AMOUNTS)
 CONTENTS = (*CONCENTRATIONS, *(f"{amount}/mass" for amount in AMOUNTS))
@@ -67,10 +69,10 @@ def unit(text: str) -> Unit:
         (kind, size), (per_kind, per_size) = _SIMPLE[top], _SIMPLE[bottom]
         return Unit(symbol, f"{kind}/{per_kind}", size / per_size / int(count or 1))
     if re.search(r"(^|/)[?\ufffd]|âµ|î1⁄4|^æ", key):
-        raise ValueError(f'"{symbol}" seems to have lost its µ when the file was saved. Write u for µ, as in ug or ul.')
-    raise ValueError(
-        f'"{symbol}" is no unit known here. Use one such as mg, g, ml, µl, mg/ml, µg/kg, mmol/l, % or min.'
-    )
+        remedy = "Write u for µ, as in ug or ul."
+        raise refusal("unit", "", f'"{symbol}" seems to have lost its µ when the file was saved.', remedy)
+    remedy = "Use one such as mg, g, ml, µl, mg/ml, µg/kg, mmol/l, % or min."
+    raise refusal("unit", "", f'"{symbol}" is no unit known here.', remedy)
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +114,8 @@ def require_kind(figure: Figure, *kinds: str) -> Figure:
         return figure
     wanted = " or ".join([f'"{figure.number:.15g} {_EXAMPLES[kind]}"' for kind in kinds if kind in _EXAMPLES][:2])
     fault = "has no unit" if figure.kind == "number" else "has the wrong sort of unit"
-    raise ValueError(f'"{figure}" {fault}. Write it like {wanted or f"{figure.number:.15g}, without a unit"}.')
+    remedy = f"Write it like {wanted or f'{figure.number:.15g}, without a unit'}."
+    raise refusal("unit", "", f'"{figure}" {fault}.', remedy)
 
 
 _TYPED = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(\D.*)?", re.DOTALL)
@@ -124,7 +127,8 @@ def figure(typed: object) -> Figure:
         return typed
     match = None if isinstance(typed, bool) else _TYPED.fullmatch(str(typed).strip().replace("−", "-"))
     if not match or not math.isfinite(number := float(match[1].replace(",", "."))):
-        raise ValueError(f'"{typed}" is no number with a unit. Write it like "0.06 ml" or "0.5 %".')
+        raise refusal("bad_value", "", f'"{typed}" is no number with a unit.', 'Write it like "0.06 ml" or "0.5 %".')
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", match[1]):
-        raise ValueError(f'"{typed}" could mean {number:g} or {number * 1000:g}. Write it with a point, or no comma.')
+        remedy = "Write it with a point, or no comma."
+        raise refusal("ambiguous", "", f'"{typed}" could mean {number:g} or {number * 1000:g}.', remedy)
     return Figure(number, unit(match[2] or ""))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, Place, refusal, suggestion
 from cds_uncertainty.tables import reader
 from cds_uncertainty.tables.cells import folded
 from cds_uncertainty.tables.reader import Cell, Table, TableRow
@@ -33,7 +33,7 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
     table = reader.read_table(path, known, [*worded, "analyte", "remark", "remarks", "comment", "comments"])
     table = replace(table, rows=tuple(row for row in table.rows if not _is_summary(row)))
     if not table.rows:
-        raise InputError(f"{path.name}: there are no rows under the column names. Add the study's data.")
+        raise refusal("missing", path.name, "there are no rows under the column names.", "Add the study's data.")
     columns, groups = _sorted_columns(table, meanings)
     if groups:
         data = _groups_side_by_side(table, groups, columns.get("analyte", []))
@@ -54,7 +54,7 @@ def _sorted_columns(
     """The columns under each meaning, and those that are each a whole group, such as "day 2"."""
     found: dict[str, dict[str, list[reader.Column]]] = {}
     groups = []
-    place = f"{table.path.name}, row {table.header_row}"
+    place = Place(table.path.name, table.header_row)
     for column in table.columns:
         word = column.name.replace("_", " ")
         if word in _COUNTERS or word.startswith(_REMARKS) or _SUMMARY.fullmatch(word):
@@ -65,9 +65,8 @@ def _sorted_columns(
             groups.append(column)
         elif name is None or (stem != word and name not in _REPLICATED):
             advice = suggestion(word, meanings.values())
-            raise InputError(
-                f'{place}: "{column.title}" is no column of this study. {advice} Begin its name with "note" to keep it.'
-            )
+            remedy = f'{advice} Begin its name with "note" to keep it.'
+            raise refusal("unknown_name", place, f'"{column.title}" is no column of this study.', remedy)
         else:
             found.setdefault(name, {}).setdefault(stem, []).append(column)
     if "group" in found.get("group", {}):
@@ -75,13 +74,11 @@ def _sorted_columns(
     for name, stems in found.items():
         if len(stems) > 1 and not (name == "group" and stems.keys() <= set(OCCASIONS)):
             first, second, *_ = (columns[0].title for columns in stems.values())
-            raise InputError(
-                f'{place}: "{first}" and "{second}" could each be the {name}. Begin the other\'s name with "note".'
-            )
+            remedy = 'Begin the other\'s name with "note".'
+            raise refusal("ambiguous", place, f'"{first}" and "{second}" could each be the {name}.', remedy)
     if groups and (others := [name for name in found if name != "analyte"]):
-        raise InputError(
-            f'{place}: "{groups[0].title}" is a whole group, so there can be no {others[0]} column. Keep one layout.'
-        )
+        message = f'"{groups[0].title}" is a whole group, so there can be no {others[0]} column.'
+        raise refusal("conflict", place, message, "Keep one layout.")
     return {name: [column for columns in stems.values() for column in columns] for name, stems in found.items()}, groups
 
 
@@ -120,8 +117,8 @@ def _header_unit(name: str, cell: Cell) -> Unit:
         return unit("")
     try:
         return unit(re.sub(r"(?i)^.*?\bper\s+", "", symbol) if name == "slope" else symbol)
-    except ValueError as error:
-        raise cell.refuse(error) from None
+    except InputError as error:
+        raise error.at(cell.place) from None
 
 
 def _figures(name: str, cell: Cell) -> list[Figure]:
@@ -129,10 +126,10 @@ def _figures(name: str, cell: Cell) -> list[Figure]:
         return [cell.figure()]
     figures = [Figure(number, _header_unit(name, cell)) for number in cell.numbers()]
     if figures[1:] and (name not in _REPLICATED or re.fullmatch(r"[1-9]\d{0,2}( \d{3})+([.,]\d+)?", cell.text)):
-        raise cell.refuse(
-            f'"{cell.text:.60}" could be one number or several. Write one without spaces; '
-            + ("or put | between replicates." if name in _REPLICATED else "this column takes no replicates.")
+        remedy = "Write one without spaces; " + (
+            "or put | between replicates." if name in _REPLICATED else "this column takes no replicates."
         )
+        raise cell.refuse("ambiguous", f'"{cell.text:.60}" could be one number or several.', remedy)
     return figures
 
 
@@ -147,9 +144,8 @@ def _numbers(name: str, rows: Sequence[Sequence[Cell]]) -> DataColumn:
                 shown = shown or figure.unit
                 if not alike(figure.unit, shown):
                     first = f'"{shown.symbol}"' if shown.symbol else "none"
-                    raise cell.refuse(
-                        f'the unit of "{cell.text:.60}" does not fit that of the first row, {first}. Give all alike.'
-                    )
+                    message = f'the unit of "{cell.text:.60}" does not fit that of the first row, {first}.'
+                    raise cell.refuse("unit", message, "Give all alike.")
                 numbers.append(figure.in_unit(shown))
         cells.append(tuple(numbers))
     return DataColumn(shown or unit(""), tuple(cells))
@@ -164,7 +160,7 @@ def _groups_side_by_side(table: Table, groups: Sequence[reader.Column], analyte:
         for cell in _cells(row, [column])
     ]
     if not found:
-        raise InputError(f"{table.path.name}: the groups' columns are empty. Add the study's data.")
+        raise refusal("missing", table.path.name, "the groups' columns are empty.", "Add the study's data.")
     names = {
         "analyte": tuple(name for name, _ in found),
         "group": tuple(cell.column.name.replace("_", " ") for _, cell in found),

@@ -22,13 +22,14 @@ _CONCENTRATION = ("mass/volume", *CONTENTS, "fraction")
 
 def _choice(choices: tuple[str, ...], cell: Cell) -> str:
     if folded(cell.text) not in choices:
-        raise cell.refuse(f'"{cell.text:.60}" is not one of the choices. {suggestion(cell.text, choices)}')
+        remedy = suggestion(cell.text, choices)
+        raise cell.refuse("unknown_name", f'"{cell.text:.60}" is not one of the choices.', remedy)
     return folded(cell.text)
 
 
 def _yes_or_no(cell: Cell) -> bool:
     if folded(cell.text) not in (*_YES, *_NO):
-        raise cell.refuse(f'"{cell.text:.60}" is neither yes nor no. Write one of the two.')
+        raise cell.refuse("bad_value", f'"{cell.text:.60}" is neither yes nor no.', "Write one of the two.")
     return folded(cell.text) in _YES
 
 
@@ -37,7 +38,7 @@ def _figure(*kinds: str, zero: bool = False) -> Callable[[Cell], Figure]:
         figure = cell.figure(*kinds)
         if figure.number < 0 or (figure.number == 0 and not zero):
             rule = "cannot be negative" if zero else "must be more than zero"
-            raise cell.refuse(f'"{cell.text}" {rule}. Correct it, or leave the cell empty.')
+            raise cell.refuse("out_of_range", f'"{cell.text}" {rule}.', "Correct it, or leave the cell empty.")
         return figure
 
     return read
@@ -46,39 +47,39 @@ def _figure(*kinds: str, zero: bool = False) -> Callable[[Cell], Figure]:
 def _count(cell: Cell) -> int:
     number = cell.number()
     if not 1 <= number <= MAX_COUNT or number != int(number):
-        raise cell.refuse(f'"{cell.text}" is not a count. Write a whole number, from 1 up.')
+        raise cell.refuse("bad_value", f'"{cell.text}" is not a count.', "Write a whole number, from 1 up.")
     return int(number)
 
 
 def _weight(cell: Cell) -> float:
     if (number := cell.number()) <= 0:
-        raise cell.refuse(f'"{cell.text}" must be more than zero. To leave a standard out, remove its row.')
+        remedy = "To leave a standard out, remove its row."
+        raise cell.refuse("out_of_range", f'"{cell.text}" must be more than zero.', remedy)
     return number
 
 
 def _names(cell: Cell) -> tuple[str, ...]:
     parts = re.split(r"[|｜\n]", cell.typed if cell.text else "")
     if not (names := tuple(dict.fromkeys(part.strip() for part in parts if part.strip()))):
-        raise cell.refuse('there is no name beside the "|". Give one, or leave the cell empty.')
+        raise cell.refuse("missing", 'there is no name beside the "|".', "Give one, or leave the cell empty.")
     return names
 
 
 def _areas(cell: Cell) -> tuple[float, ...]:
     areas = cell.numbers()
     if min(areas) < 0:
-        raise cell.refuse("an area cannot be negative. Write 0 where there is no peak.")
+        raise cell.refuse("out_of_range", "an area cannot be negative.", "Write 0 where there is no peak.")
     words = cell.text.split()
     for left, right in pairwise(words):
         if re.fullmatch(r"[1-9]\d{0,2}", left) and (found := re.fullmatch(r"(\d{3})([.,]\d+)?", right)):
             alike = right[0] != "0" and 1 / 3 < int(found[1]) / int(left) < 3
             # An ordinary space parts areas that are alike; a non-breaking one groups digits that are not.
             if (not alike) if f"{left} {right}" in cell.typed else (alike and len(areas) == 1 and left == words[0]):
-                raise cell.refuse(
-                    f'"{left} {right}" could be one area or two. Leave out spaces within a number, '
-                    'and separate the areas with "|".'
-                )
+                remedy = 'Leave out spaces within a number, and separate the areas with "|".'
+                raise cell.refuse("ambiguous", f'"{left} {right}" could be one area or two.', remedy)
     if cell.convention.shown == {".", ","} and re.search(r"\d,\d", cell.text):
-        raise cell.refuse(f'the comma in "{cell.text:.60}" is unclear. Use decimal points, and spaces between areas.')
+        remedy = "Use decimal points, and spaces between areas."
+        raise cell.refuse("ambiguous", f'the comma in "{cell.text:.60}" is unclear.', remedy)
     return areas
 
 
@@ -100,12 +101,10 @@ def _percentage(cell: Cell) -> Figure:
     if figure.kind == "mass/mass" and figure.unit.symbol.startswith("%"):
         figure = Figure(figure.number, unit("%"))
     if figure.unit.symbol != "%":
-        raise cell.refuse(
-            f'"{cell.text}" is not marked as a percentage. Write it in percent, with the % sign, '
-            f'or name the column "{cell.column.name} (%)".'
-        )
+        remedy = f'Write it in percent, with the % sign, or name the column "{cell.column.name} (%)".'
+        raise cell.refuse("unit", f'"{cell.text}" is not marked as a percentage.', remedy)
     if figure.number < 0:
-        raise cell.refuse(f'"{cell.text}" cannot be negative. Correct it.')
+        raise cell.refuse("out_of_range", f'"{cell.text}" cannot be negative.', "Correct it.")
     return figure
 
 
@@ -114,22 +113,21 @@ def _share(low: float, high: float, cell: Cell) -> tuple[Figure, Figure | None]:
     central, spread = cell.plus_minus()
     value = _percentage(central)
     if not low <= 100 * value.base <= high:
-        raise cell.refuse(f'"{value}" is not between {low:g} % and {high:g} %. Write it in percent, as in "99.4 %".')
+        remedy = 'Write it in percent, as in "99.4 %".'
+        raise cell.refuse("out_of_range", f'"{value}" is not between {low:g} % and {high:g} %.', remedy)
     return value, _percentage(spread) if spread is not None else None
 
 
 def _concentration(cell: Cell) -> Figure:
     if cell.plus_minus()[1] is not None:
-        raise cell.refuse(
-            f'"{cell.text}" does not say what sort of uncertainty it has. Put the standard uncertainty '
-            '(a certificate\'s U divided by its k) in the column "concentration_u".'
-        )
+        remedy = 'Put the standard uncertainty (a certificate\'s U divided by its k) in the column "concentration_u".'
+        raise cell.refuse("ambiguous", f'"{cell.text}" does not say what sort of uncertainty it has.', remedy)
     return _figure(*_CONCENTRATION, zero=True)(cell)
 
 
 def _text(cell: Cell) -> str:
     if len(cell.text) > 200:
-        raise cell.refuse("a name has at most 200 characters. Shorten it.")
+        raise cell.refuse("over_limit", "a name has at most 200 characters.", "Shorten it.")
     return cell.text
 
 
@@ -195,17 +193,20 @@ class CellReader:
     def _defined(self, kind: str, name: str, cell: Cell) -> str:
         known = self._spellings.get(kind, {})
         if self.method and folded(name) not in known:
-            raise cell.refuse(f'the method has no {kind} "{name:.60}". {suggestion(name, known.values())}')
+            remedy = suggestion(name, known.values())
+            raise cell.refuse("unknown_name", f'the method has no {kind} "{name:.60}".', remedy)
         return self.spell(kind, name)
 
     def read(self, cell: Cell) -> Any:
         column = cell.column.name
         if cell.merged and column in MEASURED_ONCE:
-            raise cell.refuse("the cell is merged with the one above, and would count twice. Give each row its own.")
+            remedy = "Give each row its own."
+            raise cell.refuse("conflict", "the cell is merged with the one above, and would count twice.", remedy)
         if column in _PLAIN:
             return _PLAIN[column](cell)
         if column == "solution" and re.match(r"#\D|//", cell.text):
-            raise cell.refuse("the row looks like a comment, but would count. Delete it, or remove the mark.")
+            remedy = "Delete it, or remove the mark."
+            raise cell.refuse("ambiguous", "the row looks like a comment, but would count.", remedy)
         if column == "analyte":
             return self._analytes(cell)
         if column == "flask":
@@ -232,7 +233,5 @@ class CellReader:
             return _figure("volume")(replace(cell, typed=size))
         if not self.method:
             return size
-        raise cell.refuse(
-            f'"{size:.60}" is neither a volume nor an item of the method\'s [glassware]. Write it like "50 ml", '
-            "or list the item there."
-        )
+        message = f'"{size:.60}" is neither a volume nor an item of the method\'s [glassware].'
+        raise cell.refuse("unknown_name", message, 'Write it like "50 ml", or list the item there.')

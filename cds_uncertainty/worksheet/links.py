@@ -30,9 +30,9 @@ def link(vessels: Vessels, method: Method | None) -> None:
     for name, vessel in vessels.items():
         if vessel.faults:  # only its sound links are kept: they show what the other solutions were made for
             links = tuple(Addition(line.number, source=source) for source, line in sources[name].items())
-            role, problem = vessel.role_meant(), "\n".join(dict.fromkeys(vessel.faults))
+            role, problems = vessel.role_meant(), tuple(dict.fromkeys(vessel.faults))
             unplaced = not role and (name not in taken or any(map(vessel.giving, ("role", "files", "areas"))))
-            vessel.solution = replace(vessel.solution, role=role, additions=links, problem=problem, unplaced=unplaced)
+            vessel.solution = replace(vessel.solution, role=role, additions=links, problems=problems, unplaced=unplaced)
 
 
 def _nearest(name: str, known: Collection[str], own: str) -> str:
@@ -49,7 +49,7 @@ def _sources(vessels: Vessels) -> Sources:
                 sources[name].setdefault(source, line)
             elif source:
                 advice = _nearest(source, () if vessel.faults else vessels, name)
-                vessel.faults.append(line.fault("from", f'there is no solution "{source}". {advice}'))
+                vessel.faults.append(line.fault("unknown_name", "from", f'there is no solution "{source}".', advice))
     return sources
 
 
@@ -62,13 +62,9 @@ def _check_unused(vessels: Vessels, sources: Sources) -> None:
         return  # the mistyped `from` may be meant for it, and is refused already
     for name, vessel in vessels.items():
         if name not in taken and not vessel.faults and not vessel.giving("role"):
-            vessel.faults.append(
-                vessel.lines[0].fault(
-                    "solution",
-                    f'"{name}" has no role, and nothing is made from it. Check its spelling, name it under "from" '
-                    "where it was used, or remove it.",
-                )
-            )
+            message = f'"{name}" has no role, and nothing is made from it.'
+            remedy = 'Check its spelling, name it under "from" where it was used, or remove it.'
+            vessel.faults.append(vessel.lines[0].fault("no_effect", "solution", message, remedy))
 
 
 def _in_order_of_making(vessels: Vessels, sources: Sources) -> list[str]:
@@ -85,15 +81,16 @@ def _in_order_of_making(vessels: Vessels, sources: Sources) -> list[str]:
             elif (source := left.pop()) in path:
                 cycle = [name, *(step for step, _ in waiting[path[source] : path[source] + 10])]
                 shown = " from ".join(f'"{step}"' for step in cycle) + ("" if cycle[-1] == name else " and so on")
-                problem = f'"{name}" is made from itself: {shown}. Name the solution that the aliquot came from.'
-                vessels[name].faults.append(sources[name].pop(source).fault("from", problem))
+                said = f'"{name}" is made from itself: {shown}.', "Name the solution that the aliquot came from."
+                vessels[name].faults.append(sources[name].pop(source).fault("conflict", "from", *said))
             elif source not in depth:
                 path[source] = len(waiting)
                 waiting.append((source, list(sources[source])))
     for name in depth:
         if depth[name] > MAX_DEPTH:
             line = next(iter(sources[name].values()))
-            vessels[name].faults.append(line.fault("from", f"over {MAX_DEPTH} dilutions lead here. Check the chain."))
+            message = f"over {MAX_DEPTH} dilutions lead here."
+            vessels[name].faults.append(line.fault("over_limit", "from", message, "Check the chain."))
             sources[name] = {}
     return list(depth)
 
@@ -112,9 +109,8 @@ def _check_aliquots(vessels: Vessels, sources: Sources, order: list[str]) -> Non
             named = set(line.values.get("analyte", ()))
             if named and held[source] and named != held[source] and not line.cells.keys() & set(BY_ANALYTE):
                 listed = ", ".join(sorted(held[source]))
-                vessel.faults.append(
-                    line.fault("analyte", f'an aliquot carries all that "{source}" holds: {listed}. Leave this empty.')
-                )
+                message = f'an aliquot carries all that "{source}" holds: {listed}.'
+                vessel.faults.append(line.fault("conflict", "analyte", message, "Leave this empty."))
 
 
 def _check_uninjected(vessels: Vessels, sources: Sources, order: list[str]) -> None:
@@ -137,11 +133,8 @@ def _check_uninjected(vessels: Vessels, sources: Sources, order: list[str]) -> N
         for column, line in given.items():
             value = getattr(vessel.solution, column)
             if not any(same(value, s.sample_name if column == "sample" else getattr(s, column)) for s in injected):
-                vessel.faults.append(
-                    line.fault(
-                        column, f'it has no effect on "{name}", which has no role. Give it for what is injected.'
-                    )
-                )
+                message = f'it has no effect on "{name}", which has no role.'
+                vessel.faults.append(line.fault("no_effect", column, message, "Give it for what is injected."))
 
 
 def _check_spikes(vessels: Vessels) -> None:
@@ -150,11 +143,9 @@ def _check_spikes(vessels: Vessels) -> None:
     for vessel in vessels.values():
         name, line = vessel.solution.unspiked, vessel.giving("unspiked")
         if name and line and name not in known:
-            vessel.faults.append(
-                line.fault(
-                    "unspiked", f'there is no sample or blank "{name}". {_nearest(name, known, vessel.solution.name)}'
-                )
-            )
+            message = f'there is no sample or blank "{name}".'
+            remedy = _nearest(name, known, vessel.solution.name)
+            vessel.faults.append(line.fault("unknown_name", "unspiked", message, remedy))
 
 
 def _share_lots(vessels: Vessels, method: Method | None) -> None:
@@ -185,9 +176,13 @@ def _share(lot: str, column: str, rows: list[tuple[SolutionRows, Addition]]) -> 
     fault = None
     for line, other in giving:
         if other is None:
-            fault = line.fault(column, f'lot "{lot}" takes its {column} from this row. Correct the row\'s faults.')
+            fault = line.fault(
+                "conflict", column, f'lot "{lot}" takes its {column} from this row.', "Correct the row's faults."
+            )
         elif stated is not None and not _agree(stated, other):
-            fault = line.fault(column, f'lot "{lot}" has another {column} in row {first.number}. Give it once.')
+            fault = line.fault(
+                "conflict", column, f'lot "{lot}" has another {column} in row {first.number}.', "Give it once."
+            )
     for vessel, addition in rows:
         if fault:
             vessel.faults += [] if vessel.faults else [fault]

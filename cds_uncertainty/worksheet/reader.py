@@ -1,10 +1,12 @@
 """worksheet.csv or worksheet.xlsx, read into solutions."""
 
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.messages import InputError, suggestion
-from cds_uncertainty.tables.reader import Table, TableRow, read_table
+from cds_uncertainty.messages import InputError, Place, Problem, suggestion
+from cds_uncertainty.tables.reader import Table, TableRow, read_table, table_from_rows
 from cds_uncertainty.tables.units import unit
 from cds_uncertainty.worksheet.cells import COLUMNS, TEXT_COLUMNS, WITH_UNITS, CellReader, is_placeholder
 from cds_uncertainty.worksheet.links import link
@@ -20,17 +22,44 @@ _OTHER_WORDS = {
 
 
 def read_worksheet(path: Path | str, method: Method) -> Worksheet:
-    """A fault of the whole file raises InputError; a fault in one solution's rows becomes its `problem`."""
-    worksheet, faults = examine_worksheet(Path(path), method)
-    faults += [solution.problem for solution in worksheet.solutions.values() if solution.unplaced and solution.problem]
+    """A fault of the whole file raises InputError; those of one solution's rows become its `problems`."""
+    return _accepted(*examine_worksheet(Path(path), method))
+
+
+def worksheet_from_rows(rows: Iterable[Mapping[str, object]], method: Method, name: str = "worksheet") -> Worksheet:
+    """A worksheet from values, through the same checks as a file.
+
+    Args:
+        rows: For each row, what would be typed under each heading, as in {"solution": "A", "mass (mg)": 41.82}.
+            None is an empty cell, and a list gives several areas or names. The first is row 2, as in a spreadsheet.
+        method: The method whose analytes, products and glassware the rows name.
+        name: What messages call the worksheet.
+
+    Returns:
+        The solutions, each with the `problems` of its own rows.
+
+    Raises:
+        InputError: For a fault that is not of one solution, such as an unknown heading.
+    """
+    return _accepted(*_examine(table_from_rows(rows, name, COLUMNS, TEXT_COLUMNS), method))
+
+
+def examine_worksheet(path: Path, method: Method | None) -> tuple[Worksheet, list[Problem]]:
+    """As much of the worksheet as can be read, and the faults of the whole file."""
+    return _examine(read_table(path, COLUMNS, TEXT_COLUMNS), method)
+
+
+def _accepted(worksheet: Worksheet, faults: list[Problem]) -> Worksheet:
+    faults += [
+        problem for solution in worksheet.solutions.values() if solution.unplaced for problem in solution.problems
+    ]
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(*faults)
     return worksheet
 
 
-def examine_worksheet(path: Path, method: Method | None) -> tuple[Worksheet, list[str]]:
-    """As much of the worksheet as can be read, and the faults of the whole file."""
-    table = read_table(path, COLUMNS, TEXT_COLUMNS)
+def _examine(table: Table, method: Method | None) -> tuple[Worksheet, list[Problem]]:
+    path = table.path
     faults = _header_faults(table)
     reader = CellReader(method)
     rows: dict[str, list[TableRow]] = {}
@@ -40,43 +69,46 @@ def examine_worksheet(path: Path, method: Method | None) -> tuple[Worksheet, lis
             try:
                 rows.setdefault(reader.read(row.cells["solution"]), []).append(row)
             except InputError as error:
-                faults.append(str(error))
+                faults += error.problems
         elif row.cells.keys() & set(COLUMNS):
-            faults.append(
-                f'{path.name}, row {row.number}, column "solution": it is empty. Name the solution on each of its rows.'
-            )
+            place = Place(path.name, row.number, "solution")
+            faults.append(Problem("missing", place, "it is empty.", "Name the solution on each of its rows."))
     if not rows and not faults:
-        faults.append(f"{path.name}: there are no rows below the column names. Add a row for each solution.")
+        remedy = "Add a row for each solution."
+        faults.append(Problem("missing", Place(path.name), "there are no rows below the column names.", remedy))
     vessels = {name: _vessel(name, its_rows, reader) for name, its_rows in rows.items()}
     link(vessels, method)
     return Worksheet(path, {name: vessel.solution for name, vessel in vessels.items()}), faults
 
 
-def _header_faults(table: Table) -> list[str]:
-    place = f"{table.path.name}, row {table.header_row}"
+def _header_faults(table: Table) -> list[Problem]:
+    place = Place(table.path.name, table.header_row)
     faults = []
     for column in table.columns:
+        own = replace(place, column=column.title)
         if column.name not in COLUMNS and not column.name.startswith("note"):
             advice = suggestion(_OTHER_WORDS.get(column.name, column.name), (*COLUMNS, "note"))
             advice = f"{advice} " if advice.startswith("Did") else ""
-            faults.append(
-                f'{place}: the column "{column.title:.60}" is not known. {advice}'
-                'A column of your own needs a name that begins with "note".'
-            )
+            advice += 'A column of your own needs a name that begins with "note".'
+            message = f'the column "{column.title:.60}" is not known.'
+            faults.append(Problem("unknown_name", replace(own, wording=str(place)), message, advice))
         elif column.name in WITH_UNITS:
             try:
                 unit(column.unit)
-            except ValueError as error:  # "(k=2)" or "(gross)" would change the column's meaning
-                faults.append(f'{place}, column "{column.title}": only a unit may stand in brackets, and {error}')
+            except InputError as error:  # "(k=2)" or "(gross)" would change the column's meaning
+                lead = "only a unit may stand in brackets, and "
+                faults += [replace(problem, place=own, message=lead + problem.message) for problem in error.problems]
     names = [column.name for column in table.columns]
     if "solution" not in names:
-        missing = f'{place}: there is no column "solution". Name the columns, as in solution,role,files,mass.'
-        raise InputError("\n".join([missing, *(faults if set(names) & set(COLUMNS) else [])]))
+        remedy = "Name the columns, as in solution,role,files,mass."
+        missing = Problem("missing", place, 'there is no column "solution".', remedy)
+        raise InputError(missing, *(faults if set(names) & set(COLUMNS) else []))
     return faults
 
 
 def _vessel(name: str, rows: list[TableRow], reader: CellReader) -> SolutionRows:
-    lines, faults = [], []
+    lines = []
+    faults: list[Problem] = []
     for row in rows:
         values = {}
         for column, cell in row.cells.items():
@@ -84,6 +116,6 @@ def _vessel(name: str, rows: list[TableRow], reader: CellReader) -> SolutionRows
                 try:
                     values[column] = reader.read(cell)
                 except InputError as error:
-                    faults.append(str(error))
+                    faults += error.problems
         lines.append(WorksheetRow(row.number, row.cells, values))
     return SolutionRows(name, lines, faults, reader.method)

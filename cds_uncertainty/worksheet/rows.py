@@ -7,6 +7,7 @@ from typing import Any
 
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.analytes.stated import Stated
+from cds_uncertainty.messages import Code, Problem
 from cds_uncertainty.tables.cells import Cell
 from cds_uncertainty.tables.units import Figure
 from cds_uncertainty.worksheet.solutions import Addition
@@ -51,95 +52,94 @@ class WorksheetRow:
     cells: Mapping[str, Cell]
     values: Mapping[str, Any]
 
-    def fault(self, column: str, message: str) -> str:
-        return str(self.cells[column].refuse(message))
+    def fault(self, code: Code, column: str, message: str, remedy: str = "") -> Problem:
+        return Problem(code, self.cells[column].place, message, remedy)
 
     @property
     def puts_in(self) -> bool:
         return any(column in self.cells and self.values.get(column) is not False for column in _PUTS_IN)
 
 
-def row_faults(line: WorksheetRow, method: Method | None) -> Iterator[str]:
+def row_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
     cells = line.cells
     for column, needed, reason in _NEEDS:
         if column in cells and not any(other in cells for other in needed):
             listed = " or ".join(f'"{other}"' for other in needed)
-            yield line.fault(column, f"it has no effect without {listed} on its row. {reason}")
+            yield line.fault("no_effect", column, f"it has no effect without {listed} on its row.", reason)
     for other, columns, reason in _EXCLUDES:
         for column in columns:
             if column in cells and other in cells:
-                yield line.fault(column, f'it is ambiguous beside "{other}". {reason}')
+                yield line.fault("ambiguous", column, f'it is ambiguous beside "{other}".', reason)
     yield from _material_faults(line, method)
     yield from _figure_faults(line)
     yield from _analyte_faults(line, method)
 
 
-def _material_faults(line: WorksheetRow, method: Method | None) -> Iterator[str]:
+def _material_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
     cells, material = line.cells, line.values.get("material")
     if material is None and "units_weighed" in cells:
         material = "sample"
     if material not in (None, "reference"):
         for column in ("purity", "lot"):
             if column in cells and "concentration" not in cells:
-                yield line.fault(
-                    column, f"only a reference substance takes a {column}, and this is {material}. Remove it."
-                )
+                message = f"only a reference substance takes a {column}, and this is {material}."
+                yield line.fault("no_effect", column, message, "Remove it.")
     if material not in (None, "sample"):
         for column in ("units", "units_weighed"):
             if column in cells:
-                yield line.fault(column, f"dosage units are sample, and this is {material}. Give them their own row.")
+                remedy = "Give them their own row."
+                yield line.fault("conflict", column, f"dosage units are sample, and this is {material}.", remedy)
     if material == "reference" and not cells.keys() & {"mass", "concentration", "from"}:
-        yield line.fault("material", 'no amount of the reference substance is given. Add "mass" or "concentration".')
+        remedy = 'Add "mass" or "concentration".'
+        yield line.fault("missing", "material", "no amount of the reference substance is given.", remedy)
     if "from" in cells and "material" in cells:
-        yield line.fault("material", f'it has no effect beside "from". {_FROM}')
+        yield line.fault("no_effect", "material", 'it has no effect beside "from".', _FROM)
     if "water" in cells and "from" not in cells:
         of_sample = material == "sample" or "mass" not in cells or "concentration" in cells
         if material == "solvent" or (of_sample and method and not method.result.dry_basis):
-            yield line.fault(
-                "water",
+            message = (
                 "it has no effect here. It is the water content of a weighed reference substance, or of a sample "
-                'where the method has dry_basis = true. Water as a solvent goes in "added".',
+                "where the method has dry_basis = true."
             )
+            yield line.fault("no_effect", "water", message, 'Water as a solvent goes in "added".')
 
 
-def _figure_faults(line: WorksheetRow) -> Iterator[str]:
+def _figure_faults(line: WorksheetRow) -> Iterator[Problem]:
     values = line.values
     mass, tare, whole = values.get("mass"), values.get("tare"), values.get("units_mass")
     if mass and tare and _net(mass, tare).number <= 0:
-        yield line.fault("tare", f'"{tare}" is not less than the mass, "{mass}". Give the larger reading as "mass".')
+        remedy = 'Give the larger reading as "mass".'
+        yield line.fault("conflict", "tare", f'"{tare}" is not less than the mass, "{mass}".', remedy)
     elif mass and whole and _net(mass, tare).base > whole.base * (1 + 1e-9):
-        yield line.fault(
-            "units_mass", f'"{whole}" is less than the portion taken. Give the mass of all units together.'
-        )
+        remedy = "Give the mass of all units together."
+        yield line.fault("conflict", "units_mass", f'"{whole}" is less than the portion taken.', remedy)
     for column in ("purity", "water"):
         if column in values and values[column][1] and f"{column}_u" in line.cells:
-            yield line.fault(f"{column}_u", f'the column "{column}" already gives an uncertainty after ±. Keep one.')
+            message = f'the column "{column}" already gives an uncertainty after ±.'
+            yield line.fault("conflict", f"{column}_u", message, "Keep one.")
     if not (content := values.get("concentration")):
         return
     if content.kind == "fraction" and "mass" not in line.cells:
-        yield line.fault(
-            "concentration",
-            f'"{content}" could be per volume or per mass. Write it in mg/l, mg/kg, g/100 ml or the like.',
-        )
+        remedy = "Write it in mg/l, mg/kg, g/100 ml or the like."
+        yield line.fault("ambiguous", "concentration", f'"{content}" could be per volume or per mass.', remedy)
     elif spread := values.get("concentration_u"):
         if spread.unit.symbol == content.unit.symbol == "%":
-            yield line.fault(
-                "concentration_u",
-                f'"{spread}" of "{content}" could be relative or absolute. Write the concentration in g/100 g.',
-            )
+            message = f'"{spread}" of "{content}" could be relative or absolute.'
+            yield line.fault("ambiguous", "concentration_u", message, "Write the concentration in g/100 g.")
         elif spread.unit.symbol != "%" and _per_mass(spread).kind != _per_mass(content).kind:
-            yield line.fault("concentration_u", f'"{spread}" does not fit "{content}". Write it in that unit, or in %.')
+            remedy = "Write it in that unit, or in %."
+            yield line.fault("unit", "concentration_u", f'"{spread}" does not fit "{content}".', remedy)
 
 
-def _analyte_faults(line: WorksheetRow, method: Method | None) -> Iterator[str]:
+def _analyte_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
     named, several = line.values.get("analyte", ()), method is not None and len(method.analytes) > 1
     if "areas" in line.cells and (len(named) > 1 or (several and "analyte" not in line.cells)):
-        yield line.fault(
-            "areas", 'whose areas are these? Give each analyte a row, and name it in the column "analyte".'
-        )
+        remedy = 'Give each analyte a row, and name it in the column "analyte".'
+        yield line.fault("ambiguous", "areas", "whose areas are these?", remedy)
     used = line.cells.keys() & {"mass", "concentration", "from", *BY_ANALYTE}
     if named and not used and several and not line.cells.keys() & {"purity", "lot"}:
-        yield line.fault("analyte", "the row gives no mass, concentration or areas of it. Add one, or remove the name.")
+        remedy = "Add one, or remove the name."
+        yield line.fault("no_effect", "analyte", "the row gives no mass, concentration or areas of it.", remedy)
 
 
 def _net(mass: Figure, tare: Figure | None) -> Figure:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.messages import Place
+from cds_uncertainty.messages import Place, Problem
 from cds_uncertainty.tables.units import Figure
 
 Role = Literal["standard", "sample", "blank", "spike", "suitability", "check"]
@@ -61,7 +61,7 @@ class Solution:
     injection_volume: Figure | None = None
     fit_weight: float | None = None
     notes: tuple[str, ...] = ()
-    problem: str | None = None  # a fault in its rows: it costs only the results that need this solution
+    problems: tuple[Problem, ...] = ()  # the faults of its rows: they cost only the results that need this solution
     unplaced: bool = False  # so faulty that it could be a standard, or a part of any vessel: it costs every result
 
     @property

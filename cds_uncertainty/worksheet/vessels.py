@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import Any, cast, get_args
 
 from cds_uncertainty.analytes.method import Method
+from cds_uncertainty.messages import Problem
 from cds_uncertainty.tables.cells import folded
 from cds_uncertainty.tables.units import Figure
 from cds_uncertainty.worksheet.rows import BY_ANALYTE, WorksheetRow, addition_of, row_faults
@@ -27,7 +28,9 @@ def same(one: Any, other: Any) -> bool:
 class SolutionRows:
     """A solution while it is being read, with the faults found so far."""
 
-    def __init__(self, name: str, lines: Sequence[WorksheetRow], faults: Sequence[str], method: Method | None) -> None:
+    def __init__(
+        self, name: str, lines: Sequence[WorksheetRow], faults: Sequence[Problem], method: Method | None
+    ) -> None:
         self.lines = lines
         self.faults = list(faults)
         additions = []
@@ -63,13 +66,11 @@ class SolutionRows:
     def _agreed(self, column: str, lines: Sequence[WorksheetRow]) -> Any:
         first = lines[0]
         if other := next((line for line in lines if not same(line.values[column], first.values[column])), None):
-            self.faults.append(
-                other.fault(
-                    column,
-                    f'"{other.cells[column].text:.60}" differs from "{first.cells[column].text:.60}" in row '
-                    f"{first.number}. Rows of one name are one vessel: give this once, or rename a solution.",
-                )
+            message = (
+                f'"{other.cells[column].text:.60}" differs from "{first.cells[column].text:.60}" in row {first.number}.'
             )
+            remedy = "Rows of one name are one vessel: give this once, or rename a solution."
+            self.faults.append(other.fault("conflict", column, message, remedy))
         return first.values[column]
 
     def _by_analyte(self, column: str, sole: str) -> dict[str, Any]:
@@ -82,56 +83,51 @@ class SolutionRows:
             groups[sole] += groups.pop("", [])
         return {analyte: self._agreed(column, lines) for analyte, lines in groups.items()}
 
-    def _injection_faults(self) -> Iterator[str]:
+    def _injection_faults(self) -> Iterator[Problem]:
         solution = self.solution
         role, files, areas = self.giving("role"), self.giving("files"), self.giving("areas")
         if files and areas:
-            yield areas.fault("areas", 'the solution also has "files". Keep the one or the other.')
+            yield areas.fault("conflict", "areas", 'the solution also has "files".', "Keep the one or the other.")
         if role and not (files or areas):
-            yield role.fault(
-                "role",
-                f'"{solution.name}" has neither "files" nor "areas". Give one, or no role if it was not injected.',
-            )
+            remedy = "Give one, or no role if it was not injected."
+            yield role.fault("missing", "role", f'"{solution.name}" has neither "files" nor "areas".', remedy)
         if not role and (line := files or areas):
-            yield line.fault(
-                "files" if files else "areas",
-                f'"{solution.name}" has no role. In the column "role", write standard, sample, blank, spike, '
-                "suitability or check.",
-            )
+            remedy = 'In the column "role", write standard, sample, blank, spike, suitability or check.'
+            yield line.fault("missing", "files" if files else "areas", f'"{solution.name}" has no role.', remedy)
         counts = {len(areas) for areas in solution.areas.values()}
         if solution.injections and (wrong := counts - {solution.injections}) and (line := self.giving("injections")):
-            yield line.fault(
-                "injections", f"{solution.injections} are expected, but {min(wrong)} areas are given. Correct one."
-            )
+            message = f"{solution.injections} are expected, but {min(wrong)} areas are given."
+            yield line.fault("conflict", "injections", message, "Correct one.")
         expected = counts or {solution.injections or len(solution.order)}
         if len(solution.order) > 1 and expected != {len(solution.order)} and (line := self.giving("order")):
-            yield line.fault("order", "give one number for the solution, or one for each of its injections.")
+            message = "give one number for the solution, or one for each of its injections."
+            yield line.fault("conflict", "order", message)
         if self.giving("hours") and (line := self.giving("prepared")):
-            yield line.fault("prepared", 'the solution also has "hours". Keep the one or the other.')
+            yield line.fault("conflict", "prepared", 'the solution also has "hours".', "Keep the one or the other.")
 
-    def _role_faults(self, method: Method | None) -> Iterator[str]:
+    def _role_faults(self, method: Method | None) -> Iterator[Problem]:
         role, kind = self.solution.role, method.calibration.kind if method else None
         if role is None:
             return
         if role != "spike" and (line := self.giving("unspiked")):
-            yield line.fault("unspiked", f"only a spike has an unspiked sample, and this is a {role}. Correct one.")
+            message = f"only a spike has an unspiked sample, and this is a {role}."
+            yield line.fault("no_effect", "unspiked", message, "Correct one.")
         if method is None or kind == "standard_addition":  # where samples and spikes are the line's points
             return
         if role == "spike" and not self.giving("unspiked") and (line := self.giving("role")):
-            yield line.fault(
-                "role", 'a spike needs the sample that it was made from. Name it in the column "unspiked".'
-            )
+            remedy = 'Name it in the column "unspiked".'
+            yield line.fault("missing", "role", "a spike needs the sample that it was made from.", remedy)
         fitted = role not in (None, "blank", "suitability") and kind in (None, "line", "quadratic", "standard_addition")
         if not fitted and (line := self.giving("fit_weight")):
-            yield line.fault(
-                "fit_weight", "it has an effect only on the standards and samples of a fitted line. Remove it."
-            )
+            message = "it has an effect only on the standards and samples of a fitted line."
+            yield line.fault("no_effect", "fit_weight", message, "Remove it.")
         if role in ("standard", "blank", "suitability") and kind != "diluted_sample":
             for column in OF_SAMPLES:
                 if line := self.giving(column):
-                    yield line.fault(column, f"it describes a sample, and has no effect on a {role}. Remove it.")
+                    message = f"it describes a sample, and has no effect on a {role}."
+                    yield line.fault("no_effect", column, message, "Remove it.")
 
-    def _unit_faults(self) -> Iterator[str]:
+    def _unit_faults(self) -> Iterator[Problem]:
         if not (counted := self.giving("units")):
             return
         for line in self.lines:
@@ -141,8 +137,9 @@ class SolutionRows:
                 and "mass" in line.cells
                 and (line.values.get("material") == "sample" or not otherwise)
             ):
-                yield counted.fault(
-                    "units",
-                    f"it is ambiguous beside the sample's mass in row {line.number}. For a portion of powder give "
-                    '"units_weighed" and "units_mass" instead. If that mass is no sample, give its "material".',
+                message = f"it is ambiguous beside the sample's mass in row {line.number}."
+                remedy = (
+                    'For a portion of powder give "units_weighed" and "units_mass" instead. If that mass is no '
+                    'sample, give its "material".'
                 )
+                yield counted.fault("ambiguous", "units", message, remedy)

@@ -45,12 +45,12 @@ def as_csv(rows, separator=","):
 
 
 def solutions(folder, *rows, using=None):
-    """Read rows that are given as dicts. Unlike `read_worksheet`, leave an unplaced solution its `problem`."""
+    """Read rows that are given as dicts. Unlike `read_worksheet`, leave an unplaced solution its `problems`."""
     header = list(dict.fromkeys(column for row in rows for column in row))
     text = as_csv([header, *([row.get(column, "") for column in header] for row in rows)])
     worksheet, faults = examine_worksheet(saved(folder, text), using or method())
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(*faults)
     return worksheet.solutions
 
 

@@ -35,7 +35,7 @@ SAMPLE = {"solution": "x", "role": "sample", "areas": "100 101"}
 
 def digest(path):
     found = read_worksheet(path, method()).solutions.values()
-    assert [solution.problem for solution in found if solution.problem] == []
+    assert [said(solution) for solution in found if said(solution)] == []
     return [
         (s.name, s.role, s.files, s.flask.base,
          [(a.mass and a.mass.base, a.source, a.aliquot and round(a.aliquot.base, 12), a.units) for a in s.additions])
@@ -66,6 +66,10 @@ SAVED_AS = {
 }
 
 
+def said(solution):
+    return "\n".join(map(str, solution.problems)) or None
+
+
 @pytest.mark.parametrize("form", SAVED_AS)
 def test_a_worksheet_as_people_save_it_gives_the_clean_result(tmp_path, form):
     text, encoding = SAVED_AS[form]
@@ -85,14 +89,14 @@ def test_a_merged_name_serves_each_row_but_a_merged_mass_does_not_count_twice(tm
     path = workbook(tmp_path, rows, lambda sheet: sheet.merge_cells("A2:A3"))
     assert [a.row for a in read_worksheet(path, method()).solutions["x"].additions] == [2, 3]
     path = workbook(tmp_path, rows, lambda sheet: (sheet.merge_cells("A2:A3"), sheet.merge_cells("D2:D3")))
-    assert "count twice" in read_worksheet(path, method()).solutions["x"].problem
+    assert "count twice" in said(read_worksheet(path, method()).solutions["x"])
 
 
 def test_one_bad_sample_does_not_cost_the_others(tmp_path):
     bad = {"solution": "bad", "role": "sample", "files": "b*.cdf", "mass": "41,82", "sample": "lot 1", "test": "assay"}
     found = solutions(tmp_path, STANDARD | {"mass": "1 mg"}, bad)
-    assert found["x"].problem is None
-    assert found["bad"].problem == (
+    assert said(found["x"]) is None
+    assert said(found["bad"]) == (
         'worksheet.csv, row 3, column "mass": "41,82" has no unit. Write "41,82 mg", or name the column "mass (mg)".'
     )
     assert (found["bad"].role, found["bad"].files, found["bad"].sample, found["bad"].test) == (
@@ -176,33 +180,33 @@ FAULTS = [
 @pytest.mark.parametrize(("row", "column", "words"), FAULTS, ids=[f"{c}: {w}" for _, c, w in FAULTS])
 def test_a_faulty_cell_is_refused_with_its_row_and_column(tmp_path, row, column, words):
     found = solutions(tmp_path, STOCK, SAMPLE | {"solution": "good", "from": "stock"}, row)
-    assert found["x"].problem.startswith(f'worksheet.csv, row 4, column "{column}": ')
-    assert words in found["x"].problem
-    assert found["stock"].problem is found["good"].problem is None
+    assert said(found["x"]).startswith(f'worksheet.csv, row 4, column "{column}": ')
+    assert words in said(found["x"])
+    assert found["stock"].problems == found["good"].problems == ()
 
 
 def test_rows_of_one_name_are_one_vessel_whose_cells_must_agree(tmp_path):
     first = STANDARD | {"solution": "Std 1", "mass": "1 mg", "flask": "1 l"}
     found = solutions(tmp_path, first, {"solution": "std1", "added": "2 ml", "flask": "1000 ml"})
-    assert [(s.name, len(s.additions), s.problem) for s in found.values()] == [("Std 1", 2, None)]
+    assert [(s.name, len(s.additions), said(s)) for s in found.values()] == [("Std 1", 2, None)]
     found = solutions(tmp_path, first, {"solution": "std  1", "flask": "100 ml"})
-    assert '"100 ml" differs from "1 l" in row 2' in found["Std 1"].problem
+    assert '"100 ml" differs from "1 l" in row 2' in said(found["Std 1"])
 
 
 def test_a_dash_is_no_name_that_two_samples_share(tmp_path):
     found = solutions(tmp_path, SAMPLE | {"sample": "-", "mass": "–"}, SAMPLE | {"solution": "y", "sample": "N/A"})
-    assert [(s.sample_name, s.problem) for s in found.values()] == [("x", None), ("y", None)]
+    assert [(s.sample_name, said(s)) for s in found.values()] == [("x", None), ("y", None)]
 
 
 def test_a_cell_that_is_struck_out_does_not_count_unnoticed(tmp_path):
     path = workbook(tmp_path, CLEAN, lambda sheet: setattr(sheet["D2"], "font", Font(strike=True)))
-    assert "struck out" in read_worksheet(path, method()).solutions["stock"].problem
+    assert "struck out" in said(read_worksheet(path, method()).solutions["stock"])
 
 
 def test_whole_units_and_a_sample_s_mass_are_ambiguous_on_two_rows_too(tmp_path):
     rows = SAMPLE | {"units": "2"}, {"solution": "x", "mass": "1 g"}
-    assert "ambiguous" in solutions(tmp_path, *rows)["x"].problem
-    assert solutions(tmp_path, rows[0], rows[1] | {"material": "solvent"})["x"].problem is None
+    assert "ambiguous" in said(solutions(tmp_path, *rows)["x"])
+    assert said(solutions(tmp_path, rows[0], rows[1] | {"material": "solvent"})["x"]) is None
 
 
 def test_each_figure_of_a_weighing_is_read_as_its_column_says(tmp_path):
@@ -255,13 +259,13 @@ def test_areas_of_a_mixture_name_their_analyte(tmp_path):
         tmp_path, SAMPLE | {"analyte": "a"}, {"solution": "x", "analyte": "b", "areas": "7 8"}, using=MIXTURE
     )
     assert (found["x"].areas, found["x"].additions) == ({"A": (100, 101), "B": (7, 8)}, ())
-    assert "whose areas" in solutions(tmp_path, SAMPLE, using=MIXTURE)["x"].problem
+    assert "whose areas" in said(solutions(tmp_path, SAMPLE, using=MIXTURE)["x"])
 
 
 def test_an_aliquot_cannot_pick_one_analyte(tmp_path):
     mix = {"solution": "mix", "concentration": "1 mg/l", "analyte": "A|B"}
     taken = {"solution": "x", "role": "standard", "files": "a", "from": "MIX", "aliquot": "1 ml"}
-    assert "carries all" in solutions(tmp_path, mix, taken | {"analyte": "A"}, using=MIXTURE)["x"].problem
+    assert "carries all" in said(solutions(tmp_path, mix, taken | {"analyte": "A"}, using=MIXTURE)["x"])
     assert solutions(tmp_path, mix, taken | {"analyte": "all"}, using=MIXTURE)["x"].additions[0].source == "mix"
 
 
@@ -274,13 +278,13 @@ def test_names_take_the_method_s_spelling(tmp_path):
     row = SAMPLE | {"mass": "1 g", "added": "1 ml", "flask": "flask a", "device": "micro|p 1000", "product": "FORTE"}
     x = solutions(tmp_path, row, using=using)["x"]
     assert (x.flask, x.additions[0].devices, x.product) == ("Flask A", ("Micro", "P1000"), "Forte")
-    assert 'no product "mite"' in solutions(tmp_path, SAMPLE | {"product": "mite"}, using=using)["x"].problem
+    assert 'no product "mite"' in said(solutions(tmp_path, SAMPLE | {"product": "mite"}, using=using)["x"])
 
 
 def test_a_stock_may_repeat_what_its_dilution_says_but_not_stand_in_for_it(tmp_path):
     stock, diluted = {"solution": "stock", "units": "8", "sample": "Lot 1"}, SAMPLE | {"from": "stock"}
-    assert solutions(tmp_path, stock, diluted | {"sample": "lot 1"})["stock"].problem is None
-    assert "no effect" in solutions(tmp_path, stock, diluted)["stock"].problem
+    assert said(solutions(tmp_path, stock, diluted | {"sample": "lot 1"})["stock"]) is None
+    assert "no effect" in said(solutions(tmp_path, stock, diluted)["stock"])
 
 
 def test_a_lot_s_purity_is_given_once(tmp_path):
@@ -290,27 +294,27 @@ def test_a_lot_s_purity_is_given_once(tmp_path):
     assert a.additions[0].purity is b.additions[0].purity
     for other in ("98 %", "98"):
         a, b, c = solutions(tmp_path, rows[0] | {"purity": "99 %"}, rows[1] | {"purity": other}, rows[2]).values()
-        assert (bool(a.problem), bool(b.problem), c.problem) == (True, True, None)
+        assert (bool(said(a)), bool(said(b)), said(c)) == (True, True, None)
 
 
 def test_standard_addition_needs_no_unspiked_sample(tmp_path):
     using = method(calibration={"kind": "standard_addition"})
-    assert solutions(tmp_path, SAMPLE | {"role": "spike", "sample": "s"}, using=using)["x"].problem is None
+    assert said(solutions(tmp_path, SAMPLE | {"role": "spike", "sample": "s"}, using=using)["x"]) is None
 
 
 def test_a_cycle_is_named(tmp_path):
     found = solutions(
         tmp_path, STANDARD | {"from": "a"}, {"solution": "a", "from": "b"}, {"solution": "b", "from": "a"}
     )
-    assert '"b" from "a" from "b"' in found["b"].problem
+    assert '"b" from "a" from "b"' in said(found["b"])
     assert found["b"].additions == ()
 
 
 def test_a_chain_may_have_fifty_dilutions(tmp_path):
     chain = [{"solution": f"s{n}", "from": f"s{n - 1}"} for n in range(2000, 0, -1)]
     found = solutions(tmp_path, *chain, STOCK | {"solution": "s0"})
-    assert found["s50"].problem is None
-    assert "over 50" in found["s51"].problem
+    assert said(found["s50"]) is None
+    assert "over 50" in said(found["s51"])
 
 
 CELLS = st.sampled_from(
@@ -363,7 +367,7 @@ def holds_together(folder, rows, using):
     with suppress(InputError):
         found = solutions(folder, *rows, using=using)
         for solution in found.values():
-            assert solution.problem is None or solution.problem.startswith("worksheet.csv, row ")
+            assert said(solution) is None or said(solution).startswith("worksheet.csv, row ")
             for addition in solution.additions:
                 assert addition.source is None or (addition.source in found and addition.source != solution.name)
                 assert all(0 < figure.base < math.inf for figure in (addition.mass, addition.aliquot) if figure)

@@ -26,8 +26,8 @@ class Lineage:
     def solution(self, name: str) -> Solution:
         """The solution, unless its rows could not be read."""
         solution = self._solutions[name]
-        if solution.problem:
-            raise InputError(solution.problem)
+        if solution.problems:
+            raise InputError(*solution.problems)
         return solution
 
     def takers(self, name: str) -> list[Solution]:

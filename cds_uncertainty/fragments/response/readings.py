@@ -159,7 +159,9 @@ class Observations:
         return solution.areas.get(analyte.name, solution.areas.get("") if analyte is self._main else None)
 
     def _readings(self, solution: Solution, analyte: Analyte) -> list[Reading]:
-        if problem := solution.problem or self._failures.get(solution.name):
+        if solution.problems:
+            raise InputError(*solution.problems)
+        if problem := self._failures.get(solution.name):
             raise InputError(problem)
         if solution.areas:
             areas = self._typed(solution, analyte)

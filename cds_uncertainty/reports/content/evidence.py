@@ -119,7 +119,7 @@ def _solution(solution: Solution, contents: Mapping[str, str]) -> Row:
         joined(map(_addition, solution.additions), "; "),
         str(solution.flask or ""),
         ReportCell("; ".join(held[:MOST_CONTENTS]), more) if held else "",
-        joined([solution.problem, *solution.notes], "; "),
+        joined(["\n".join(map(str, solution.problems)), *solution.notes], "; "),
     )
 
 
