@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from cds_uncertainty._version import __version__
 from cds_uncertainty.folders.file_patterns import relative
+from cds_uncertainty.messages import InputError
 from cds_uncertainty.storage import store
 
 if TYPE_CHECKING:
-    from cds_uncertainty.reports.summaries import RunSummary
+    from cds_uncertainty.reports.data.summaries import RunSummary
 
 _HEADINGS = {
     "failed": "Failed",
@@ -85,13 +86,14 @@ def write_summary(summary: Summary) -> None:
 
 
 def _run_summary(row: RunRow, home: Path) -> "RunSummary":
-    from cds_uncertainty.reports.summaries import RunSummary, summary_of
+    from cds_uncertainty.reports.data.stored import read_document
+    from cds_uncertainty.reports.data.summaries import RunSummary, summary_of
 
     if row.results:
         folder = Path(row.results)
         shown = ("report.html", "report.pdf", "results.xlsx", "results.csv", store.RECORD)
         link = next((relative(folder / name, home) for name in shown if (folder / name).is_file()), None)
         for name in (store.RECORD, store.HIDDEN_RECORD):
-            with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):  # none yet, or edited
-                return summary_of(json.loads((folder / name).read_bytes()), row.name, row.state, link, row.reason)
+            with suppress(InputError):  # none yet, or edited
+                return summary_of(read_document(folder / name)[0], row.name, row.state, link, row.reason)
     return RunSummary(row.name, row.state, reason=row.reason)

@@ -14,6 +14,7 @@ from cds_uncertainty.gum import Budget
 from cds_uncertainty.gum.jupyter import table_html, text_html
 from cds_uncertainty.gum.model import budget_html
 from cds_uncertainty.messages import Notice
+from cds_uncertainty.rules import current_rules
 from cds_uncertainty.worksheet.solutions import Worksheet
 
 if TYPE_CHECKING:
@@ -115,6 +116,7 @@ class Provenance:
     versions: Mapping[str, str]
     inputs: tuple[InputFile, ...]
     method: Mapping[str, Any]  # as used, with the records' figures filled in
+    rules: int = field(default_factory=current_rules)  # their version
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable
 from typing import TYPE_CHECKING, Any
 
-from cds_uncertainty.reports.csv_files import model_tables, run_tables
-from cds_uncertainty.reports.document import json_bytes
+from cds_uncertainty.reports.data.csv_files import model_tables, run_tables
+from cds_uncertainty.reports.data.document import json_bytes
 
 if TYPE_CHECKING:
     from cds_uncertainty.evaluation.results import RunResults
     from cds_uncertainty.gum import ModelEvaluation
+    from cds_uncertainty.reports.data.summaries import RunSummary
     from cds_uncertainty.reports.layout import Report
-    from cds_uncertainty.reports.summaries import RunSummary
     from cds_uncertainty.validation.record import Record
 
 

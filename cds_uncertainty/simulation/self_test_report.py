@@ -11,7 +11,7 @@ from cds_uncertainty.evaluation.session import versions
 from cds_uncertainty.folders.checksums import now
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.reports import wording
-from cds_uncertainty.reports.document import json_bytes
+from cds_uncertainty.reports.data.document import json_bytes
 from cds_uncertainty.reports.layout import Facts, Paragraph, Report, ReportCell, ReportTable, Section, verdict_cell
 from cds_uncertainty.reports.rendering import printed
 from cds_uncertainty.simulation.self_test import RISK, Check

@@ -10,6 +10,7 @@ from cds_uncertainty._version import __version__
 from cds_uncertainty.folders.checksums import sha256_if_readable, stamp_of
 from cds_uncertainty.folders.file_patterns import matches, relative
 from cds_uncertainty.folders.run_files import Listings, RunFiles, definitions
+from cds_uncertainty.rules import current_rules
 from cds_uncertainty.storage.status import Status
 
 
@@ -48,7 +49,7 @@ class Changes:
     """In words, by the role of the file."""
 
     own: Mapping[str, str]
-    shared: Mapping[str, str]  # a method that other runs may use, a validation record, the product's version
+    shared: Mapping[str, str]  # a method that other runs may use, a validation record, the product's version, the rules
     inputs: list[Mapping[str, Any]]  # with fresh stamps for the files that were only touched or copied
 
 
@@ -78,6 +79,8 @@ def changes_since(status: Status, files: RunFiles, listings: Listings) -> Change
     shared = {role: found.pop(role) for role in ("record", *(() if method_is_own else ("method",))) if role in found}
     if status.version != __version__:
         shared["version"] = f"version {status.version} evaluated it, and this is {__version__}"
+    if status.rules != current_rules():
+        shared["rules"] = f"version {status.rules} of the rules evaluated it, and these are version {current_rules()}"
     return Changes(found, shared, inputs)
 
 

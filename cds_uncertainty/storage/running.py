@@ -14,7 +14,7 @@ from cds_uncertainty.evaluation.session import Progress, read_plan, with_monte_c
 from cds_uncertainty.folders.file_patterns import match_files
 from cds_uncertainty.folders.run_files import RunPlace
 from cds_uncertainty.messages import InputError, Notice
-from cds_uncertainty.reports.document import run_document
+from cds_uncertainty.reports.data.document import run_document
 from cds_uncertainty.reports.rendering import run_files
 from cds_uncertainty.storage import store
 from cds_uncertainty.storage.changes import Sources

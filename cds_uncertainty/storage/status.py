@@ -9,7 +9,8 @@ from typing import Any, Literal
 from cds_uncertainty._version import __version__
 from cds_uncertainty.folders.checksums import now
 from cds_uncertainty.folders.run_files import Closing
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
+from cds_uncertainty.rules import UNSTATED, current_rules
 
 FORMAT = 1
 STATUS_FILE = "status.json"
@@ -23,6 +24,7 @@ class Status:
     folder: str = ""  # the run's
     closing: Closing = "closed"
     version: str = __version__
+    rules: int = field(default_factory=current_rules)
     errors: Sequence[str] = ()
     waiting_for: Sequence[str] = ()
     warnings: Sequence[str] = ()  # those that a batch repeats
@@ -42,13 +44,15 @@ class Status:
 def read_status(folder: Path) -> Status | None:
     """None if there is none, or if it is damaged: then the run counts as new, and what lies there is kept."""
     try:
-        stored = json.loads((folder / STATUS_FILE).read_bytes())
+        stored = {"rules": UNSTATED} | json.loads((folder / STATUS_FILE).read_bytes())
         if not (newer := stored.pop("format") > FORMAT):
             status = Status(**{key: entry for key, entry in stored.items() if key in _KINDS})
     except (OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
         return None
     if newer:
-        raise InputError(f"{folder / STATUS_FILE}: a later release wrote these results. Upgrade cds-uncertainty.")
+        raise refusal(
+            "version", folder / STATUS_FILE, "a later release wrote these results.", "Upgrade cds-uncertainty."
+        )
     return status if _is_sound(status) else None
 
 

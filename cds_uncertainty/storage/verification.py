@@ -1,9 +1,12 @@
-"""Recompute a stored result, and name each input or figure that differs. Nothing is written."""
+"""Recompute a stored result, and name each input or figure that differs. Nothing is written.
+
+A result of earlier rules cannot be recomputed. Its checksums and its arithmetic are checked instead.
+"""
 
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,18 +14,19 @@ from typing import Any
 from cds_uncertainty.evaluation.provisional import Pace, stage_of
 from cds_uncertainty.evaluation.session import read_plan, versions, with_monte_carlo
 from cds_uncertainty.folders.checksums import sha256_if_readable
-from cds_uncertainty.folders.file_patterns import match_files
-from cds_uncertainty.folders.run_files import RESULTS_FOLDER, RunFiles, find_places
-from cds_uncertainty.messages import InputError
-from cds_uncertainty.reports.document import FORMAT, run_document
+from cds_uncertainty.folders.file_patterns import match_files, matches, relative
+from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, RunFiles, find_places
+from cds_uncertainty.messages import InputError, refusal
+from cds_uncertainty.reports.data.document import run_document
+from cds_uncertainty.reports.data.stored import StoredDocument, read_document
+from cds_uncertainty.rules import current_rules
 from cds_uncertainty.storage import store
+from cds_uncertainty.storage.arithmetic import TOLERANCE, budget_faults, table_faults
+from cds_uncertainty.storage.earlier_rules import EarlierRules, beside_todays
 from cds_uncertainty.storage.status import Status, read_status
-from cds_uncertainty.tables.text_files import read_bytes
 
-TOLERANCE = 1e-9  # relative: another processor may round the last digits differently
-MAX_BYTES = 1_000_000_000
 _RECORDS = (store.RECORD, store.HIDDEN_RECORD)
-_NOT_FIGURES = ("provenance", "run", "errors", "error", "message")  # words that may name where the folder lay
+_NOT_FIGURES = ("provenance", "run", "errors", "error", "message", "simulated")  # some may name where the folder lay
 _NAMING = (
     "sample", "test", "analyte", "measurand", "subject", "criterion", "name", "file", "solution", "code", "figure",
     "where",
@@ -44,6 +48,8 @@ class Verification:
     results: int
     differences: Sequence[Difference]
     notes: Sequence[str]
+    rules: int  # the version that made the stored result
+    earlier: EarlierRules | None  # None if those are today's rules
 
 
 def stored_records(path: Path, out: Path | None = None) -> list[tuple[Path, Path | None]]:
@@ -58,7 +64,9 @@ def stored_records(path: Path, out: Path | None = None) -> list[tuple[Path, Path
     folders += [home, *sorted(home.glob("*/"))]  # also those of a worksheet that is gone, or lies elsewhere
     records = dict.fromkeys(filter(None, map(_record_in, folders)))
     if not records:
-        raise InputError(f"{home}: there are no results to verify. Name a results.json, or their folder with --out.")
+        raise refusal(
+            "file_missing", home, "there are no results to verify.", "Name a results.json, or their folder with --out."
+        )
     return [(record, path) for record in records]
 
 
@@ -67,50 +75,75 @@ def _record_in(folder: Path) -> Path | None:
 
 
 def verify(record: Path, folder: Path | None = None, method: Path | None = None) -> Verification:
-    stored, status = _read(record), read_status(record.parent)
-    provenance, folder = stored["provenance"], folder or _run_folder(record, status)
-    given = {"method": method} if method else {}
-    paths = {(e["role"], e["path"]): given.get(e["role"], folder / e["path"]) for e in provenance["inputs"]}
+    (stored, written), status = read_document(record), read_status(record.parent)
+    provenance, rules = stored.provenance, stored.provenance.rules
+    if rules > current_rules():
+        fault = f"version {rules} of the rules made these results, and this release has version {current_rules()}."
+        raise refusal("version", record, fault, "Upgrade cds-uncertainty.")
+    folder, is_earlier = folder or _run_folder(record, status), rules < current_rules()
+    checksums = {(entry.role, entry.path): entry.sha256 for entry in provenance.inputs}
+    if is_earlier and status:  # also the exports that those rules refused, and today's may read
+        checksums = {(e["role"], e["path"]): e["sha256"] for e in status.inputs if e["sha256"]} | checksums
+    paths = {(role, name): method if method and role == "method" else folder / name for role, name in checksums}
     differences = [*_files(record.parent, status)]
-    for entry in provenance["inputs"]:
-        if (checksum := sha256_if_readable(paths[entry["role"], entry["path"]])) != entry["sha256"]:
+    for (role, name), expected in checksums.items():
+        if (checksum := sha256_if_readable(paths[role, name])) != expected:
             fault = "has changed" if checksum else "is missing, or cannot be read"
-            differences.append(Difference("input", entry["path"], f"this {entry['role']} file {fault}"))
+            differences.append(Difference("input", name, f"this {role} file {fault}"))
+    today, earlier = None, None
     try:
-        fresh = _recomputed(_run_files(folder, paths), status)
+        fresh = _recomputed(_run_files(folder, paths), status, with_trials=not is_earlier)
+        today = StoredDocument.model_validate(fresh)
+        refused = [error for error in today.errors if error not in stored.errors]
     except InputError as error:
-        differences.append(Difference("figure", "all", f"they cannot be recomputed: {error}"))
-    else:
-        for entry in fresh["provenance"]["inputs"]:
-            if entry["role"] not in ("method", "worksheet") and (entry["role"], entry["path"]) not in paths:
-                differences.append(Difference("input", entry["path"], f"this {entry['role']} file is new"))
-        settings = _compared(provenance["method"], fresh["provenance"]["method"], ("method",))
+        refused = [str(error)]
+    differences += _new_inputs(folder, paths, today, status if is_earlier else None)
+    if is_earlier:
+        differences += _not_adding_up(stored, record.parent, status)
+        earlier = beside_todays(stored, today, refused)
+    elif today:
+        settings = _compared(written["provenance"]["method"], fresh["provenance"]["method"], ("method",))
         differences += [replace(difference, kind="input") for difference in settings]
-        differences += _compared(stored, fresh, ())
-    notes = [
-        f"{name} was {version} then, and is {versions().get(name, 'not installed')} now"
-        for name, version in provenance["versions"].items()
-        if versions().get(name) != version
-    ]
-    notes += [] if status else ["there is no status.json beside it, so the report files were not checked"]
-    return Verification(record, provenance["evaluated"], len(paths), len(stored["results"]), differences, notes)
+        differences += _compared(written, fresh, ())
+    else:
+        differences.append(Difference("figure", "all", f"they cannot be recomputed: {refused[0]}"))
+    notes = list(_notes(stored, today, status))
+    return Verification(
+        record, provenance.evaluated, len(paths), len(stored.results), differences, notes, rules, earlier
+    )
 
 
-def _read(record: Path) -> dict[str, Any]:
-    content = read_bytes(record, MAX_BYTES)
-    try:
-        stored: dict[str, Any] = json.loads(content)
-        newer = stored["format"] > FORMAT
-        if not newer:
-            provenance = stored["provenance"]
-            texts = [entry[key] for entry in provenance["inputs"] for key in ("role", "path", "sha256")]
-            "".join([*texts, *provenance["versions"].values(), provenance["evaluated"], *provenance["method"]])
-            len(stored["results"])
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(f"{record}: this is no results.json, or it is damaged. Name one that `run` wrote.") from None
-    if newer:
-        raise InputError(f"{record}: a later release wrote these results. Upgrade cds-uncertainty.")
-    return stored
+def _new_inputs(
+    folder: Path, known: Iterable[tuple[str, str]], today: StoredDocument | None, status: Status | None
+) -> Iterator[Difference]:
+    """The patterns in `status` find the exports also where today's rules refuse them."""
+    present = {(entry.role, entry.path) for entry in today.provenance.inputs} if today else set()
+    if status:
+        paths = (path for pattern in status.patterns for path in matches(folder, pattern, Listings()))
+        present |= {("export", relative(path, folder)) for path in paths}
+        present -= {(entry["role"], entry["path"]) for entry in status.inputs}
+    for role, name in sorted(present.difference(known)):
+        if role not in ("method", "worksheet"):
+            yield Difference("input", name, f"this {role} file is new")
+
+
+def _notes(stored: StoredDocument, today: StoredDocument | None, status: Status | None) -> Iterator[str]:
+    for name, version in stored.provenance.versions.items():
+        if versions().get(name) != version:
+            yield f"{name} was {version} then, and is {versions().get(name, 'not installed')} now"
+    if today and today.simulated != stored.simulated:
+        yield f"by its method the run is {'' if today.simulated else 'not '}simulated, but these results say otherwise"
+    if status is None:
+        yield "there is no status.json beside it, so the report files' checksums were not checked"
+
+
+def _not_adding_up(stored: StoredDocument, folder: Path, status: Status | None) -> Iterator[Difference]:
+    if status and status.rules != stored.provenance.rules:
+        yield Difference("file", "status.json", f"it says that version {status.rules} of the rules made these results")
+    yield from (Difference("figure", *fault) for fault in budget_faults(stored))
+    for name in ("results.csv", "budgets.csv"):
+        if (status is None or name in status.files) and sha256_if_readable(folder / name):
+            yield from (Difference("figure", *fault) for fault in table_faults(stored, folder / name))
 
 
 def _run_folder(record: Path, status: Status | None) -> Path:
@@ -121,7 +154,7 @@ def _run_folder(record: Path, status: Status | None) -> Path:
         return above
     if known:
         return known
-    raise InputError(f"{record}: its run's folder cannot be found. Name that with --folder.")
+    raise refusal("file_missing", record, "its run's folder cannot be found.", "Name that with --folder.")
 
 
 def _run_files(folder: Path, paths: Mapping[tuple[str, str], Path]) -> RunFiles:
@@ -129,12 +162,12 @@ def _run_files(folder: Path, paths: Mapping[tuple[str, str], Path]) -> RunFiles:
     return find_places(folder, by_role.get("worksheet"))[0].files(by_role.get("method"))
 
 
-def _recomputed(files: RunFiles, status: Status | None) -> Any:
+def _recomputed(files: RunFiles, status: Status | None, with_trials: bool) -> Any:
     plan = read_plan(files)
     stage = stage_of(plan, match_files(files.folder, plan.worksheet), Pace(status.closing if status else "closed"))
     if (run := stage.run) is None:
-        raise InputError(" ".join([*stage.errors, *stage.waiting_for]))
-    if status and (trials := status.options.get("monte_carlo")):
+        raise refusal("not_computable", "", " ".join([*stage.errors, *stage.waiting_for]))
+    if with_trials and status and (trials := status.options.get("monte_carlo")):
         run = with_monte_carlo(run, trials, status.options.get("seed", 1))
     return json.loads(json.dumps(run_document(run)))
 

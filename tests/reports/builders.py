@@ -5,7 +5,7 @@ from pathlib import Path
 from PIL import Image
 
 from cds_uncertainty import evaluate
-from cds_uncertainty.reports.document import run_document
+from cds_uncertainty.reports.data.document import run_document
 from cds_uncertainty.reports.rendering import run_files
 from tests.simulation.builders import small_run
 

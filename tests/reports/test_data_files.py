@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from cds_uncertainty import evaluate
 from cds_uncertainty.reports.charts.axes import spanning
-from cds_uncertainty.reports.csv_files import csv_bytes
+from cds_uncertainty.reports.data.csv_files import csv_bytes
 from tests.fragments.builders import EXAMPLES
 from tests.reports.builders import HOSTILE, files_of
 from tests.storage.builders import METHOD

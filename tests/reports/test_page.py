@@ -3,8 +3,8 @@
 import pytest
 
 from cds_uncertainty import evaluate, evaluate_model, validate
+from cds_uncertainty.reports.data.summaries import ResultSummary, RunSummary
 from cds_uncertainty.reports.rendering import index_page, model_files, study_files
-from cds_uncertainty.reports.summaries import ResultSummary, RunSummary
 from tests.fragments.builders import EXAMPLES
 from tests.reports.builders import HOSTILE, REASON, SCRIPTS, files_of, many_results
 

@@ -153,7 +153,7 @@ def provenance(run: RunResults) -> list[Block]:
     files = [(file.role, file.path, file.sha256) for file in record.inputs]
     settings = list(_flattened(record.method, ""))
     return [
-        Facts([("Evaluated", record.evaluated), *record.versions.items()]),
+        Facts([("Evaluated", record.evaluated), ("Rules", f"version {record.rules}"), *record.versions.items()]),
         Collapsible(
             "Input files",
             lambda: [ReportTable("", ("Role", "File", "SHA-256"), "=<=", files)],

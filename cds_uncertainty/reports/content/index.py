@@ -10,6 +10,7 @@ from urllib.parse import quote
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.series import TrendPoint, time_scale, trend_chart
+from cds_uncertainty.reports.data.summaries import RunSummary
 from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
@@ -22,7 +23,6 @@ from cds_uncertainty.reports.layout import (
     Row,
     Section,
 )
-from cds_uncertainty.reports.summaries import RunSummary
 
 MOST_LISTED = 5000  # of the earlier runs that need no attention; batch.json lists all
 OPEN_UP_TO = 6  # trends

@@ -70,7 +70,8 @@ def run_workbook(run: RunResults) -> bytes:
     book.table(remarks, [title], ("Kind", "Code", "Message", "Concerns"), said)
     files = [(file.role, file.path, file.sha256) for file in run.provenance.inputs]
     versions = ", ".join(f"{name} {version}" for name, version in run.provenance.versions.items())
-    book.table(provenance, [f"Evaluated {run.provenance.evaluated}", versions], ("Role", "File", "SHA-256"), files)
+    evaluated = f"Evaluated {run.provenance.evaluated}, by version {run.provenance.rules} of the rules"
+    book.table(provenance, [evaluated, versions], ("Role", "File", "SHA-256"), files)
     return book.finished()
 
 

@@ -1,8 +1,8 @@
 """What a batch's index needs to know of a run. It comes from results.json, so a batch keeps no run in memory."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+
+from cds_uncertainty.reports.data.stored import StoredDocument, StoredResult, StoredUniformity
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,34 +34,38 @@ class RunSummary:
     fresh: bool = False  # evaluated by the latest batch that had anything to do
 
 
-def summary_of(document: Mapping[str, Any], name: str, status: str, link: str | None, reason: str = "") -> RunSummary:
+def summary_of(document: StoredDocument, name: str, status: str, link: str | None, reason: str = "") -> RunSummary:
     """`reason` defaults to the document's errors."""
     return RunSummary(
         name,
         status,
         link,
-        reason or " ".join(document["errors"]),
-        document["acquired"] or document["provenance"]["evaluated"],
-        document["method"],
-        tuple(_result(entry) for entry in document["results"]) + tuple(map(_uniformity, document["uniformity"])),
-        tuple(warning["code"] for warning in document["warnings"]),
-        document["simulated"],
+        reason or " ".join(document.errors),
+        document.acquired or document.provenance.evaluated,
+        document.method,
+        results_in(document),
+        tuple(warning.code for warning in document.warnings),
+        document.simulated,
     )
 
 
-def _result(entry: Mapping[str, Any]) -> ResultSummary:
-    known, verdict = entry["known"], entry.get("conformity", {}).get("verdict")
-    if known and known["agrees"] is not None:
-        verdict = "agrees" if known["agrees"] else "disagrees"
+def results_in(document: StoredDocument) -> tuple[ResultSummary, ...]:
+    """Its results, and then its tests of content uniformity."""
+    return (*map(_result, document.results), *map(_uniformity, document.uniformity))
+
+
+def _result(result: StoredResult) -> ResultSummary:
+    known, verdict = result.known, result.conformity.verdict if result.conformity else None
+    if known and known.agrees is not None:
+        verdict = "agrees" if known.agrees else "disagrees"
     return ResultSummary(
-        entry["sample"], entry["analyte"], entry["role"], entry["value"], entry["U"], entry["unit"],
-        known and known["value"], verdict, tuple(warning["code"] for warning in entry["warnings"]), entry["status"],
-        entry["measurand"],
+        result.sample, result.analyte, result.role, result.value, result.U, result.unit, known.value if known else None,
+        verdict, tuple(warning.code for warning in result.warnings), result.status, result.measurand,
     )  # fmt: skip
 
 
-def _uniformity(test: Mapping[str, Any]) -> ResultSummary:
+def _uniformity(test: StoredUniformity) -> ResultSummary:
     return ResultSummary(
-        test["sample"], test["analyte"], "uniformity", test["acceptance_value"], test["U"], "%", None, test["verdict"],
+        test.sample, test.analyte, "uniformity", test.acceptance_value, test.U, "%", None, test.verdict,
         measurand="acceptance_value",
     )  # fmt: skip
