@@ -1,7 +1,8 @@
 """Bytes to text, as laboratory computers write it."""
 
 import codecs
-import re
+
+from adapters.code_pages import likeliest_code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's mark, with which it begins
@@ -10,7 +11,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_GB2312_PAIRS = re.compile(rb"(?:[\x00-\x7f]++|[\xa1-\xf7][\xa1-\xfe])*+")
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -26,9 +26,8 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as GBK, else as Windows-1252. Never raises.
+    """Decode by the byte-order mark, else as UTF-8, else in the likeliest of Windows' code pages. Never raises.
 
-    GBK is taken only if all bytes past ASCII form GB2312 pairs: plain GBK would swallow the "l" of "µl".
     A byte that means nothing in the chosen encoding becomes U+FFFD.
     """
     if encoding := marked_encoding(data):
@@ -36,10 +35,4 @@ def decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        pass
-    if _GB2312_PAIRS.fullmatch(data):
-        try:
-            return data.decode("gbk")
-        except UnicodeDecodeError:
-            pass
-    return data.decode("cp1252", errors="replace")
+        return data.decode(likeliest_code_page(data), errors="replace")

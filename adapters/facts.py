@@ -10,12 +10,16 @@ from datetime import UTC, datetime, timedelta, timezone
 from adapters.injection import Injection
 
 _TIME_UNITS = (
-    (r"ms|msecs?|mill?i-?se[ck]\w*", 0.001),
-    (r"s|se[ck]s?|seconde?s?|sekunden?|秒", 1.0),
-    (r"mins?|minut\w*|分钟?", 60.0),
+    (r"ms|msecs?|mill?ise[ck]\w*", 0.001),
+    (r"s|se[ck]s?|seconde?s?|sekunden?|秒|сек\w*", 1.0),
+    (r"mins?|minut\w*|分[钟鐘]?|мин\w*", 60.0),
     (r"h|hrs?|hours?", 3600.0),
 )
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH_NAMES = (  # English, then what German, Dutch, Spanish, Italian and Portuguese write otherwise
+    "jan ene gen", "feb fev", "mar mrz mrt", "apr abr", "may mai mei mag", "jun giu", "jul lug", "aug ago", "sep set",
+    "oct okt ott out", "nov", "dec dez dic",
+)  # fmt: skip
+_MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _STAMP = re.compile(
     r"(\d{4})\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)(\.\d+)?\s*(?:([+-])(\d\d?):?(\d\d)(?!\d))?", re.ASCII
 )
@@ -33,7 +37,7 @@ _CLOCK = re.compile(
 
 def seconds_per(label: str) -> float | None:
     """The unit of time named anywhere in a label such as "Time in Seconds" or "rt_min", in seconds."""
-    for word in reversed(re.findall(r"[^\W\d_]+(?:-[^\W\d_]+)?", label.lower())):
+    for word in reversed(re.findall(r"[^\W\d_]+", re.sub(r"(mill?i|micro)[- ]", r"\1", label.lower()))):
         for pattern, seconds in _TIME_UNITS:
             if re.fullmatch(pattern, word):
                 return seconds
@@ -65,6 +69,15 @@ def _zone(sign: str | None, hours: str, minutes: str) -> timezone:
     if not sign or int(hours) > 14:
         return UTC
     return timezone(timedelta(hours=int(sign + hours), minutes=int(sign + minutes)))
+
+
+def stamped(injection: Injection, written: str | None) -> Injection:
+    """Add an acquisition time that should be a standard's stamp, but which some programs write in a local style."""
+    if moment := from_stamp(written):
+        return replace(injection, acquired=moment)
+    if re.match(r"1900|[\W0]*$", written or ""):  # stands for none
+        return injection
+    return dated(injection, written)
 
 
 def dated(injection: Injection, written: str | None, context: str = "") -> Injection:
@@ -112,7 +125,7 @@ def _days(text: str) -> list[tuple[int, int, int]]:
         return [(third, second, first), (third, first, second)]
     for named in _NAMED_DATE.finditer(text):
         if (month := named["m1"] or named["m2"]) in _MONTHS:
-            return [(int(named["y1"] or named["y2"]), _MONTHS.index(month) + 1, int(named["d1"] or named["d2"]))]
+            return [(int(named["y1"] or named["y2"]), _MONTHS[month], int(named["d1"] or named["d2"]))]
     return []
 
 
@@ -129,7 +142,14 @@ def _settled(readings: list[datetime], context: str) -> list[datetime]:
 
 
 def acquisition_times(injections: Sequence[Injection]) -> list[datetime | None]:
-    """The times of one sequence's injections, with day and month in the order that keeps them closest together."""
+    """Settle dates such as 03/04/2024 over a whole sequence.
+
+    Args:
+        injections: The injections of one sequence.
+
+    Returns:
+        The time of each, or None where it has none. Day and month are in the order that keeps them closest together.
+    """
     as_read = [injection.acquired for injection in injections]
     exchanged = [injection.acquired_alternative or injection.acquired for injection in injections]
     return min(as_read, exchanged, key=_span)

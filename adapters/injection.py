@@ -73,23 +73,37 @@ class Injection:
     acquired_alternative: datetime | None = None  # with day and month exchanged, if the file allows that too
     spectra: tuple[str, ...] = ()  # one description for each kind from which further traces can be extracted
     extract: Callable[[str], Sequence[Trace]] | None = field(default=None, repr=False)
+    unreadable: tuple[tuple[str, str], ...] = ()  # the name of each channel that is left out, and why
 
     def trace(self, channel: str | None = None) -> Trace:
-        """The trace chosen by name, transition ("233.1>72.0"), m/z ("m/z 118.086 ± 0.01") or wavelength ("254 nm").
+        """Choose one trace.
 
-        None means the only trace. One that must come from spectra, and was not named to `read`, reads the file again.
+        Args:
+            channel: A name, a transition ("233.1>72.0"), an m/z ("m/z 118.086 ± 0.01") or a wavelength ("254 nm").
+                None means the only trace. For one that comes from spectra and was not named to `read`, the file is
+                read again.
+
+        Returns:
+            The one trace that fits.
+
+        Raises:
+            ExportError: No trace fits, or several do. The message lists the candidates.
         """
+        for name, reason in self.unreadable:
+            if channel and _key(channel) == _key(name):
+                raise ExportError(f'{self.path}: channel "{name}" cannot be read: {reason}')
         fitting = self._fitting(channel) if channel else self._stored() or self.traces
-        if len(fitting) == 1:
+        if len(fitting) == 1 and (channel or not self.unreadable):
             return fitting[0]
         if not fitting:
             problem = f'no channel fits "{channel}". Choose one of'
         elif channel:
             problem = f'"{channel}" fits {len(fitting)} channels. Choose one of'
         else:
-            problem = f"it holds {len(fitting)} channels. Name one as the channel"
+            problem = f"it holds {len(fitting) + len(self.unreadable)} channels. Name one as the channel"
         spectra = f" Traces can also be taken from its {' and '.join(self.spectra)}." if self.spectra else ""
-        raise ExportError(f"{self.path}: {problem}: {_listing(fitting or self._stored())}.{spectra}")
+        unread = "".join(f' "{name}" cannot be read: {reason}' for name, reason in self.unreadable[:3])
+        raise ExportError(f"{self.path}: {problem}: {_listing(fitting or self._stored())}.{spectra}{unread}")
 
     def _stored(self) -> list[Trace]:
         return [trace for trace in self.traces if trace.extracted_for is None]

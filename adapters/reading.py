@@ -14,15 +14,25 @@ from adapters.errors import ExportError
 from adapters.injection import Injection, Trace
 from adapters.recognition import HEAD_BYTES, head_text, is_other_netcdf, raw_data_refusal, reader_of, refusal
 from adapters.text.layout import looks_like_chromatogram
+from adapters.text.stacked import long_table
 
 Reader = Callable[[Path, Sequence[str]], Injection]
 
 
 def read(path: str | os.PathLike[str], channels: Sequence[str] = ()) -> Injection:
-    """Read an export, whose format is recognised by content. Raises only ExportError.
+    """Read an export, whose format is recognised by content.
 
-    Those of `channels` that must be extracted from spectra are, in the same pass. One that fits nothing is refused
-    only when `Injection.trace` is asked for it.
+    Args:
+        path: The export. It is never changed.
+        channels: The channels that will be asked for. Those that come from spectra are all extracted in one pass.
+            One that fits nothing is refused only when `Injection.trace` is asked for it.
+
+    Returns:
+        The injection's traces, its sample facts and the vendor's peaks.
+
+    Raises:
+        IncompleteExport: The file ends too early. It was cut short, or is still being written.
+        ExportError: It cannot be read for any other reason. The message names the file and the remedy.
     """
     path = Path(path)
     channels = (channels,) if isinstance(channels, str) else tuple(filter(None, channels))
@@ -49,7 +59,14 @@ def read(path: str | os.PathLike[str], channels: Sequence[str] = ()) -> Injectio
 
 
 def is_export(path: str | os.PathLike[str]) -> bool:
-    """Whether a file's first few kB look like an export's. It may still be refused when it is read."""
+    """Tell quickly whether a file looks like an export.
+
+    Args:
+        path: Any path. Only the first 16 kB are read.
+
+    Returns:
+        True if a reader recognises it, though `read` may still refuse it. False also if it cannot be opened.
+    """
     path = Path(path)
     try:
         head = _head(path)
@@ -57,7 +74,8 @@ def is_export(path: str | os.PathLike[str]) -> bool:
         return False
     if reader_of(head):
         return not is_other_netcdf(head, path)
-    return looks_like_chromatogram(head_text(head) or "") or plugins.claimant(head) is not None
+    text = head_text(head) or ""
+    return looks_like_chromatogram(text) or bool(long_table(text.split("\n")[:-1]) or plugins.claimant(head))
 
 
 def _head(path: Path) -> bytes:

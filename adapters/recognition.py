@@ -34,6 +34,11 @@ _RAW_BY_CONTENT = (
     (rb"\x01\xa1F\x00i\x00n\x00n", "a Thermo raw file", _TO_MZML),
     (rb"\x01[28]\x00|\x02(?:30|31|81)|\x03(?:13[01]|179|181)", "an Agilent raw file", _AGILENT),
     (rb"PENX", "a PerkinElmer TotalChrom raw file", "In TotalChrom, convert it to AIA."),
+    (
+        rb"(?s)mzML:\s.*cvList:|.*\sbinaryDataArray:\s+cvParam: ",
+        "msconvert's text",
+        "Run msconvert again, with mzML as output.",
+    ),
     (rb"(?s)\s*<\?xml.*<(?:mzXML|mzData)", "an mzXML or mzData file", _TO_MZML),
 )
 _RAW_BY_SUFFIX = (
@@ -61,11 +66,11 @@ def head_text(head: bytes) -> str | None:
 def reader_of(head: bytes) -> str | None:
     """The module for a format that identifies itself."""
     if head.startswith(_NETCDF):
-        return "adapters.andi"
+        return "adapters.andi.chromatogram"
     packed = head.startswith(_GZIP)
     text = decode(_unpacked(head)) if packed else head_text(head) or ""
     if text.lstrip().startswith("<") and re.search(r"<(?:\w+:)?(?:indexed)?mzML[\s>]", text):
-        return "adapters.mzml"
+        return "adapters.mzml.reader"
     if packed:
         return None
     return next((f"adapters.text.{name}" for name, pattern in _TEXT_FORMATS if re.search(pattern, text)), None)

@@ -16,6 +16,7 @@ _DECIMAL = {
     mark: re.compile(rf"[{mark}](?:(?![0-9]{{3}}(?![0-9eE]))|(?<![0-9].)|(?<=[0-9]{{4}}.)|(?<=(?<![0-9])0.))")
     for mark in ".,"
 }
+_NO_VALUE = {"", "n.a.", "n.a", "n/a", "na", "#n/a", "nan", "-", "--", "null"}
 _GROUPING = re.compile(r"[ '’\xa0\u202f](?<=[0-9].)(?=[0-9]{3}(?![0-9]))")
 
 
@@ -30,7 +31,10 @@ class Rows:
     @classmethod
     def of(cls, text: Text, first: int, end: int, delimiter: str) -> "Rows":
         numbers = [index + 1 for index in range(first, end) if not is_blank(text.lines[index])]
-        lines = [_tabbed(text.lines[number - 1], delimiter) for number in numbers]
+        return cls.checked(text, [_tabbed(text.lines[number - 1], delimiter) for number in numbers], numbers)
+
+    @classmethod
+    def checked(cls, text: Text, lines: list[str], numbers: list[int]) -> "Rows":
         if not lines:
             raise incomplete("its table has no rows")
         if numbers[-1] == len(text.lines) and (text.wide or not _is_whole(lines)):
@@ -53,6 +57,20 @@ class Rows:
     def is_words(self, column: int) -> bool:
         """Whether a column holds remarks: no cell in it begins with a number."""
         return not any(is_row(line.split("\t", column + 1)[column]) for line in self.lines)
+
+    def first_gap(self, column: int) -> str | None:
+        """Where a column first has a mark for no value, such as "n.a."."""
+        for line, number in zip(self.lines, self.numbers, strict=True):
+            if (cell := line.split("\t", column + 1)[column].strip()).lower() in _NO_VALUE:
+                return f'line {number} has "{cell}" in place of a number. Export that channel by itself.'
+        return None
+
+    def is_step(self, column: int, time: int) -> bool:
+        """Whether a column is Chromeleon's step: "n.a.", and then the seconds since the row before."""
+        rows = [line.replace(",", ".").split("\t") for line in self.lines[:10]]
+        steps = [_float(row[column]) for row in rows[1:]]
+        seconds = 60 * np.diff([_float(row[time]) for row in rows])
+        return rows[0][column].strip().lower() in _NO_VALUE and bool(np.allclose(steps, seconds, rtol=0.1))
 
     def columns(self, wanted: Sequence[int], decimal: str | None = None) -> Floats:
         """These columns as the rows of an array. Unless it is given, the decimal mark is found from the table."""
@@ -78,7 +96,7 @@ class Rows:
     def _as_decimal(block: str, mark: str) -> int | None:
         """The position after the first use of `mark` that cannot be between thousands, if any."""
         other = "," if mark == "." else "."
-        block = block.replace("n.a.", "n/a ")
+        block = block.replace("n.a", "n/a").replace("n/a.", "n/a ")
         found = _DECIMAL[mark].search(block) or (mark in block and re.search(rf"[{other}][0-9]+[{mark}]", block))
         return found.end() if found else None
 
@@ -111,8 +129,9 @@ class Rows:
                 assumptions.append("The times are rounded so that some are equal; even steps are assumed.")
                 return even
         raise ExportError(
-            f"line {self.numbers[int((steps > 0).argmin()) + 1]}: time does not advance. Export one run to a file, "
-            "with enough decimals, and with tabs or semicolons between the columns if it has decimal commas."
+            f"line {self.numbers[int((steps > 0).argmin()) + 1]}: time does not advance. If another signal starts "
+            "here, put its name on a line above it. Otherwise export the run with enough decimals, and with tabs or "
+            "semicolons between the columns if it has decimal commas."
         )
 
 

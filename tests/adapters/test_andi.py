@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -20,10 +21,30 @@ def test_each_netcdf_container_is_read_whole_and_refused_cut(tmp_path, form):
             read(saved(tmp_path, data[:length]))
 
 
-@pytest.mark.parametrize(("unit", "interval"), [("Minutes", 0.01), ("time in sec", 0.6), ("milliseconds", 600)])
+@pytest.mark.parametrize(
+    ("unit", "interval"),
+    [("Minutes", 0.01), ("time in sec", 0.6), ("milli-seconds", 600), ("Time-Sec", 0.6), ("Time-Min", 0.01)],
+)
 def test_times_become_seconds(tmp_path, unit, interval):
     path = andi(tmp_path / "a.cdf", variables={"actual_sampling_interval": interval}, retention_unit=unit)
     assert_is_the_simulated_trace(read(path).trace())
+
+
+@pytest.mark.parametrize(
+    "stamp", ["20190712030000+0000", "12-Jul-19, 03:00:00", "12 Jul 19  3:00 am", "12.07.2019 3:00"]
+)
+def test_a_time_stamp_is_read_in_a_local_style_too(tmp_path, stamp):
+    for path in (
+        andi(tmp_path / "a", injection_date_time_stamp=stamp),
+        andi_ms(tmp_path / "b", experiment_date_time_stamp=stamp),
+    ):
+        assert read(path).acquired == datetime(2019, 7, 12, 3, tzinfo=UTC)
+
+
+def test_a_time_stamp_that_is_not_understood_is_named(tmp_path):
+    injection = read(andi(tmp_path / "a.cdf", injection_date_time_stamp="day 3 of the study"))
+    assert injection.acquired is None
+    assert "day 3 of the study" in injection.assumptions[0]
 
 
 def test_a_missing_interval_follows_from_the_run_length(tmp_path):

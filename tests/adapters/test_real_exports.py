@@ -116,6 +116,7 @@ def test_each_shimadzu_channel_gets_its_own_peak_table(real):
         ("mzml/MRM Neg C5.mzML", "MRM Neg C5", (2006, 9, 10, 2, 11, 55), 0, None),
         ("series/adenosine/adenosine_1mM.txt", "A 1,0 mM", (2023, 2, 2, 16, 12, 23), 0, 10),
         ("series/melatonin/5000ug.txt", "5000 ug/ml HIGH", (2017, 10, 14, 8, 51, 56), 0, 1),
+        ("sequences/caffeine/std-50.txt", "咖啡因-樣品20161017", (2016, 10, 17, 13, 8, 45), 0, 10),
         ("text/agilent_tic_front.csv", "RAU-R505-0", (2024, 6, 6, 14, 31), 0, None),
         ("text/empower_results1844.arw", "SEC_08", None, 0, None),
         ("text/ezstart_05_25_BB.asc", "05_25_BB", (2018, 4, 18, 9, 19, 52), 0, 100),
@@ -128,6 +129,11 @@ def test_sample_facts_are_those_in_the_file(real, file, name, moment, hours, vol
     acquired = moment and datetime(*moment, tzinfo=timezone(timedelta(hours=hours)) if hours else UTC)
     assert (injection.sample_name, injection.acquired, injection.injection_volume_ul) == (name, acquired, volume)
     assert injection.acquired_alternative is None
+
+
+def test_a_chromeleon_table_without_its_header_is_the_same_trace(real):
+    whole, bare = (read(real / "sequences/glycans" / name).trace() for name in ("IgG_1.txt", "IgG_1_headless.csv"))
+    assert (bare.time_s.tolist(), bare.signal.tolist()) == (whole.time_s.tolist(), whole.signal.tolist())
 
 
 def test_a_transition_measured_twice_is_listed_not_guessed(real):

@@ -21,9 +21,24 @@ def test_encoding_and_line_ends_change_nothing(tmp_path, form, encoding, line_en
     assert_is_the_simulated_trace(read(path).trace())
 
 
-@pytest.mark.parametrize(("text", "encoding"), [("5 µl", "cp1252"), ("样品 1", "gbk"), ("20 °C, Müller", "cp1252")])
-def test_local_encodings_are_told_apart(text, encoding):
-    assert decode(text.encode(encoding)) == text
+LOCAL_TEXTS = {
+    "cp1252": ["5 µl", "20 °C, Müller", "Lösung Ä", "Étalon à 5 µg/l ± 2 %", "solução nº 3", "Größe", "Ääni", "10 µL"],
+    "gbk": ["样品 1", "对照品", "纯水", "阿莫西林", "供试品溶液A", "盐酸二甲双胍", "5 μl 空白"],
+    "cp950": ["咖啡因-樣品", "下午 01:08", "標準品 1", "維生素C", "檢量線", "綠茶"],
+    "cp932": ["標準液 1", "試料", "カフェイン", "ｻﾝﾌﾟﾙ1", "午後 1:08", "ブランク溶液"],
+    "cp1251": ["проба 1", "Стандарт", "ОБРАЗЕЦ 2", "кофеин, мг/л", "Время (мин)", "Розчин порівняння"],
+}
+
+
+@pytest.mark.parametrize("encoding", LOCAL_TEXTS)
+def test_local_encodings_are_told_apart(encoding):
+    texts = [*LOCAL_TEXTS[encoding], "\t".join(LOCAL_TEXTS[encoding])]
+    assert [decode(f"Name\t{text}\n".encode(encoding)) for text in texts] == [f"Name\t{text}\n" for text in texts]
+
+
+@given(st.binary(max_size=60))
+def test_any_bytes_decode_with_their_lines_intact(data):
+    assert decode(b"Sample name: " * 40 + data + b" \n1,2\n").endswith("\n1,2\n")
 
 
 @pytest.mark.parametrize("write", [b.chromeleon, b.shimadzu, b.empower, rows])
@@ -93,6 +108,8 @@ def test_any_numbers_survive_the_round_trip(tmp_path, values, marks):
         ("Time (scans),Signal\n" + rows(","), '"scans"'),
         ("".join(f"{value}\n" for value in SIGNAL), "one column"),
         (b.shimadzu() + "\n" + b.shimadzu(), "several injections"),
+        ("Sample,Time,Value\n" + "".join(f"{s},{row}\n" for s in "ab" for row in rows(",").split()), "injections"),
+        ("mzML:\n  id: run\n  version: 1.1.0\n  cvList:\n    cv:\n", "msconvert's text.*mzML as output"),
     ],
     ids=lambda text: text[:16],
 )
@@ -136,6 +153,40 @@ def test_each_column_of_a_table_is_a_channel(tmp_path):
     injection = read(saved(tmp_path, "Time (min),254 nm (mAU),280 nm (mAU)\n" + rows(",").replace("\n", ",2\n")))
     assert_is_the_simulated_trace(injection.trace("254nm"))
     assert (injection.trace("280 nm").unit, injection.trace("280 nm").signal.max()) == ("mAU", 2)
+
+
+def test_a_gap_in_one_column_costs_only_that_channel(tmp_path):
+    text = "Time (min),UV (mAU),Pressure (bar)\n" + rows(",").replace("\n", ",80\n").replace(",80\n", ",n.a.\n", 1)
+    injection = read(saved(tmp_path, text))
+    assert_is_the_simulated_trace(injection.trace("UV"))
+    for channel in ("pressure", None):  # the channel that is left may not be the one that was meant
+        with pytest.raises(ExportError, match=r'"Pressure" cannot be read: line 2 has "n\.a\."'):
+            injection.trace(channel)
+
+
+def test_chromeleons_step_is_no_signal_even_without_its_heading(tmp_path):
+    assert_is_the_simulated_trace(read(saved(tmp_path, rows(",0.6,").replace(",0.6,", ",n.a.,", 1))).trace())
+
+
+POINTS = list(zip(MINUTES, SIGNAL, strict=True))
+STACKED = {
+    "label first": "Signal,Time (min),Value\n"
+    + "".join(f"{n},{t},{y * k}\n" for k, n in ((2, "FLD"), (1, "254 nm")) for t, y in POINTS),
+    "label last": "Time (min);Value;Channel\n"
+    + "".join(f"{t};{y * k};{n}\n" for k, n in ((2, "FLD"), (1, "254 nm")) for t, y in POINTS),
+    "in turn": "Time,Wavelength,Absorbance\n"
+    + "".join(f"{t},{n},{y * k}\n" for t, y in POINTS for k, n in ((2, 210), (1, 254))),
+    "titles": f"FLD\n{rows(scale=2)}\nDAD1 A, Sig=254,4\n{rows()}",
+    "own headings": f"Time (s),FLD (LU)\n{rows(',')}Time (min),254 nm (mAU)\n{rows(',')}",
+}
+
+
+@pytest.mark.parametrize("form", STACKED)
+def test_signals_stacked_in_one_table_are_channels(tmp_path, form):
+    path = saved(tmp_path, STACKED[form])
+    assert is_export(path)
+    assert len(read(path).traces) == 2
+    assert_is_the_simulated_trace(read(path).trace("254 nm"))
 
 
 def test_titled_tables_below_one_another_are_channels(tmp_path):

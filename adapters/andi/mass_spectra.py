@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from adapters.andi.netcdf import NetCdf
 from adapters.channels import Polarity
 from adapters.errors import MAX_SPECTRA, ExportError, check_limit, damaged, incomplete
-from adapters.facts import from_stamp, microlitres, seconds_per
+from adapters.facts import microlitres, seconds_per, stamped
 from adapters.injection import Injection, Trace
-from adapters.netcdf import NetCdf
 from adapters.spectra import Extractor, Spectrum, describe
 from adapters.traces import Floats, in_time_order
 
@@ -36,17 +36,17 @@ def read_spectra(path: Path, file: NetCdf, channels: Sequence[str]) -> Injection
         ]
     else:
         totals = [replace(trace, name="TIC") for trace in extractor.sums("MS1")]
-    return Injection(
+    injection = Injection(
         path,
         "ANDI-MS",
         (*totals, *extractor.extracted()),
         sample_name=file.text("sample_name", "experiment_title", "sample_external_id"),
-        acquired=from_stamp(file.text("experiment_date_time_stamp", "injection_date_time_stamp")),
         injection_volume_ul=microlitres(file.text("sample_injection_volume")),
         assumptions=() if has_total else ("The file states no total intensity; the TIC is the sum of each spectrum.",),
         sample_id=file.text("sample_id", "sample_internal_id"),
         spectra=(describe("MS1", time.size),) if has_scans else (),
     )
+    return stamped(injection, file.text("experiment_date_time_stamp", "injection_date_time_stamp"))
 
 
 def _scan_times(file: NetCdf) -> Floats:

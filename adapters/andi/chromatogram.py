@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from adapters.andi_ms import read_spectra
+from adapters.andi.mass_spectra import read_spectra
+from adapters.andi.netcdf import NetCdf, open_netcdf
 from adapters.errors import MAX_PEAKS, MAX_TRACE_POINTS, ExportError, check_limit, incomplete
-from adapters.facts import from_stamp, microlitres, seconds_per
+from adapters.facts import microlitres, seconds_per, stamped
 from adapters.injection import Injection, Trace, VendorPeak
-from adapters.netcdf import NetCdf, open_netcdf
 from adapters.traces import Floats
 
 
@@ -46,17 +46,17 @@ def _chromatogram(path: Path, file: NetCdf) -> Injection:
         signal,
         vendor_peaks=_peaks(file, time, seconds),
     )
-    return Injection(
+    injection = Injection(
         path,
         "ANDI",
         (trace,),
         sample_name=file.text("sample_name"),
-        acquired=from_stamp(file.text("injection_date_time_stamp")),
         injection_volume_ul=microlitres(file.text("sample_injection_volume")),
         assumptions=tuple(assumptions),
         sample_id=file.text("sample_id"),
         sample_type=file.text("sample_type"),
     )
+    return stamped(injection, file.text("injection_date_time_stamp"))
 
 
 def _times(file: NetCdf, points: int, assumptions: list[str]) -> Floats:

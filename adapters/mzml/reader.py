@@ -13,8 +13,8 @@ from adapters.decoding import decode
 from adapters.errors import MAX_FILE_POINTS, MAX_TRACES, ExportError, check_limit, damaged
 from adapters.facts import from_stamp, seconds_per
 from adapters.injection import Injection, Trace
-from adapters.mzml_arrays import decode_array
-from adapters.mzml_stream import elements
+from adapters.mzml.arrays import decode_array
+from adapters.mzml.stream import elements
 from adapters.spectra import Extractor, Kind, Spectrum
 from adapters.traces import Floats, in_time_order
 

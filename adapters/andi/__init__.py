@@ -1,0 +1,1 @@
+"""AIA/ANDI: chromatograms and mass spectra in netCDF."""

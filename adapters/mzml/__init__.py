@@ -1,0 +1,1 @@
+"""mzML: stored chromatograms and spectra, read as a stream."""
