@@ -28,9 +28,7 @@ class Place:
 
     def inside(self, outer: "Place") -> "Place":
         """This place, reached by way of `outer`. That fills in what is not known, unless this is another file."""
-        if not (str(self) and str(outer)):
-            return replace(outer, key=outer.key + self.key) if str(outer) else self
-        wording = f"{outer}: {self}"
+        wording = ": ".join(filter(None, (str(outer), str(self))))
         if self.file:
             return replace(self, wording=wording)
         known = {name: getattr(self, name) or getattr(outer, name) for name in ("row", "column", "line", "within")}
@@ -83,7 +81,7 @@ class InputError(ValueError):
 
     def at(self, place: Place) -> "InputError":
         """The same problems, each inside `place`."""
-        return type(self)(*(replace(problem, place=problem.place.inside(place)) for problem in self.problems))
+        return InputError(*(replace(problem, place=problem.place.inside(place)) for problem in self.problems))
 
 
 def refusal(code: Code, place: Place | PurePath | str, message: str, remedy: str = "") -> InputError:

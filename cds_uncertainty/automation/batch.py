@@ -13,7 +13,7 @@ from cds_uncertainty.automation.jobs import Job, Reply
 from cds_uncertainty.automation.log_file import Log
 from cds_uncertainty.folders.file_patterns import is_export
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Closing, RunPlace, find_places, folded, is_worksheet
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
 from cds_uncertainty.storage.changes import changes_since, is_complete
 from cds_uncertainty.storage.options import Options
@@ -37,7 +37,7 @@ def batch(request: Request, runner: Runner, log: Log, progress: Callable[[int, i
     root, method = request.root.resolve(), request.options.method
     find_places(request.root)
     if method and not os.path.isfile(method):  # noqa: PTH113
-        raise InputError(f"{method}: there is no such file. Check the name after --method.")
+        raise refusal("file_missing", method, "there is no such file.", "Check the name after --method.")
     options = replace(request.options, method=method and method.parent.resolve() / method.name)
     request = replace(request, root=root, options=options, out=request.out and request.out.resolve())
     log.folder = home = request.out or root / RESULTS_FOLDER

@@ -7,7 +7,7 @@ from typing import Any
 
 from cds_uncertainty.automation.jobs import Job, Reply
 from cds_uncertainty.automation.workers import Workers, as_finished
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 CONNECTING_S = 10
 WITHOUT_WORKERS_S = 60
@@ -25,7 +25,8 @@ def on_cluster(jobs: Iterable[Job], address: str, timeout_s: float) -> Generator
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs dask. Install it with: pip install "cds-uncertainty[cluster]"') from None
+        remedy = 'Install it with: pip install "cds-uncertainty[cluster]"'
+        raise refusal("unavailable", "", "--scheduler needs dask.", remedy) from None
     resume = "The runs that are done are kept, and the next batch does the rest."
 
     def submit(job: Job) -> Any:
@@ -39,13 +40,15 @@ def on_cluster(jobs: Iterable[Job], address: str, timeout_s: float) -> Generator
             if client.nthreads():
                 manned = time.monotonic()
             elif time.monotonic() - manned > WITHOUT_WORKERS_S:
-                raise InputError(f"{address}: the scheduler has no workers. Start some with `dask worker`. {resume}")
+                remedy = f"Start some with `dask worker`. {resume}"
+                raise refusal("unavailable", address, "the scheduler has no workers.", remedy)
         return finished
 
     try:
         client = distributed.Client(address, timeout=CONNECTING_S)
     except (OSError, ValueError) as error:
-        raise InputError(f"{address}: no scheduler answers here ({error}). Start one with `dask scheduler`.") from None
+        remedy = "Start one with `dask scheduler`."
+        raise refusal("unavailable", address, f"no scheduler answers here ({error}).", remedy) from None
     with client:
         try:
             for job, future in as_finished(jobs, submit, some_finished, AT_ONCE):
@@ -57,4 +60,5 @@ def on_cluster(jobs: Iterable[Job], address: str, timeout_s: float) -> Generator
         except InputError:
             raise
         except Exception as error:  # dask has many ways of saying so
-            raise InputError(f"{address}: the scheduler was lost ({type(error).__name__}: {error}). {resume}") from None
+            message = f"the scheduler was lost ({type(error).__name__}: {error})."
+            raise refusal("unavailable", address, message, resume) from None

@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 from cds_uncertainty._version import __version__
 from cds_uncertainty.automation.jobs import Job, Reply
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
 
 WAIT_S = 2.0  # for an export that is being written as the batch comes by
@@ -176,9 +176,11 @@ def _evaluate(job: Job) -> Reply:
     folder = job.place.folder
     try:
         if job.version != __version__:
-            raise InputError(f"{folder}: a worker has version {__version__}, not {job.version}. Install the same.")
+            remedy = "Install the same."
+            raise refusal("version", folder, f"a worker has version {__version__}, not {job.version}.", remedy)
         if not folder.is_dir():
-            raise InputError(f"{folder}: a worker does not see this folder. Give it the same path on every machine.")
+            remedy = "Give it the same path on every machine."
+            raise refusal("unavailable", folder, "a worker does not see this folder.", remedy)
         with store.locked(job.results):
             outcome = evaluate_and_store(job.place, job.results, job.options, Pace(job.closing, WAIT_S))
     except InputError as error:

@@ -48,7 +48,8 @@ def refusing(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
         except InputError as error:
             complain(error)
             if kwargs.get("as_json"):
-                print_json({"format": 1, "results": [], "errors": [str(error)]})
+                problems = [problem.as_dict() for problem in error.problems]
+                print_json({"format": 1, "results": [], "errors": [str(error)], "problems": problems})
             raise typer.Exit(1) from None
 
     return guarded

@@ -13,7 +13,7 @@ from cds_uncertainty.drafting.method import candidates, method_text
 from cds_uncertainty.drafting.rows import Export, Group, grouped, worksheet_text
 from cds_uncertainty.folders.exports import read
 from cds_uncertainty.folders.run_files import find_method, is_worksheet, listing
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Draft:
 def draft(folder: Path) -> Draft:
     """Write whichever of method.toml and worksheet.csv the folder lacks. A method in a folder above counts."""
     if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such folder. Name the folder that holds the exports.")
+        raise refusal("file_missing", folder, "there is no such folder.", "Name the folder that holds the exports.")
     files = [path for path in listing(folder) if path.is_file()]
     worksheets, method = [path for path in files if is_worksheet(path.name)], None
     with suppress(InputError):
@@ -86,7 +86,6 @@ def _create(path: Path, text: str, encoding: str) -> Path:
             path.unlink()  # half a draft would be kept as the user's own
             raise
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Copy the exports to a folder of yours."
-        ) from None
+        remedy = "Copy the exports to a folder of yours."
+        raise refusal("cannot_write", path, f"cannot be written ({error.strerror}).", remedy) from None
     return path

@@ -6,15 +6,27 @@ from cds_uncertainty.gum.graph.estimate import Estimate
 from cds_uncertainty.gum.graph.quantity import Definition, Input, Quantity, apply
 from cds_uncertainty.gum.graph.walks import Fold, inputs_of
 from cds_uncertainty.gum.model import Budget, Model
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import refusal, suggestion
 
 
 def with_changes(budget: Budget, estimates: Mapping[str, Estimate]) -> Budget:
-    """The budget evaluated anew, in a model of its own, with these inputs replaced."""
+    """The budget evaluated anew, in a model of its own, with these inputs replaced.
+
+    Args:
+        budget: The budget to start from. It is not changed.
+        estimates: The new estimates, by their inputs' names.
+
+    Returns:
+        The new budget, with the same equations, correlations, pools and coverage.
+
+    Raises:
+        InputError: If a name is not that of an input, or the equations have no value at the new estimates.
+    """
     inputs = {node.name: node for node in inputs_of(budget.quantity)}
     for name in estimates:
         if name not in inputs:
-            raise InputError(f'"{name}" is not an input of {budget.name or "the result"}. {suggestion(name, inputs)}')
+            remedy = suggestion(name, inputs)
+            raise refusal("unknown_name", "", f'"{name}" is not an input of {budget.name or "the result"}.', remedy)
     model = Model()
     for name, old in inputs.items():
         labels = {"description": old.description, "unit": old.unit, "origin": old.origin}

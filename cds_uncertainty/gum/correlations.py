@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from cds_uncertainty.gum.graph.quantity import Input
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 if TYPE_CHECKING:
     import numpy as np
@@ -25,11 +25,13 @@ class Correlations:
 
     def add(self, a: Input, b: Input, r: float) -> None:
         if a is b:
-            raise InputError(f"{a.name} is correlated with itself. Name two different inputs.")
+            raise refusal("conflict", "", f"{a.name} is correlated with itself.", "Name two different inputs.")
         if not -1 <= r <= 1:
-            raise InputError(f"r = {r:g} between {a.name} and {b.name} is impossible: it must lie from -1 to 1.")
+            message = f"r = {r:g} between {a.name} and {b.name} is impossible: it must lie from -1 to 1."
+            raise refusal("out_of_range", "", message)
         if (earlier := self._partners.get(a, {}).get(b, r)) != r:
-            raise InputError(f"{a.name} and {b.name} are correlated twice, with r = {earlier:g} and {r:g}. Keep one.")
+            message = f"{a.name} and {b.name} are correlated twice, with r = {earlier:g} and {r:g}."
+            raise refusal("conflict", "", message, "Keep one.")
         self._partners.setdefault(a, {})[b] = self._partners.setdefault(b, {})[a] = float(r)
         self._valid.clear()
 
@@ -52,17 +54,19 @@ class Correlations:
         faults = []
         for members, own_pairs in groups(pairs):
             if len(members) > MOST_LINKED:
-                raise InputError(f"correlations link more than the limit of {MOST_LINKED} inputs to {members[0].name}.")
+                message = f"correlations link more than the limit of {MOST_LINKED} inputs to {members[0].name}."
+                raise refusal("over_limit", "", message)
             if len(members) > 2 and members not in self._valid:
                 if fault := _fault(members, own_pairs):
                     faults.append(fault)
                 else:
                     self._valid.add(members)
         if faults:
-            raise InputError(
+            message = (
                 f"the correlations among {' and those among '.join(faults)} cannot all hold at once: they form no "
-                "valid correlation matrix. Correct them, remembering that an unlisted pair has r = 0."
+                "valid correlation matrix."
             )
+            raise refusal("conflict", "", message, "Correct them, remembering that an unlisted pair has r = 0.")
 
 
 def groups(pairs: Sequence[Pair]) -> Iterator[tuple[tuple[Input, ...], list[Pair]]]:

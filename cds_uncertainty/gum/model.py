@@ -24,7 +24,7 @@ from cds_uncertainty.gum.propagation import (
     unpooled,
 )
 from cds_uncertainty.gum.rounding import rounded
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 if TYPE_CHECKING:
     import numpy as np
@@ -33,7 +33,10 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """It only ever grows, and a budget costs no more than its own quantity's part of it."""
+    """A measurement model (GUM 4.1): named inputs, named equations and correlations.
+
+    It only ever grows, and a budget costs no more than its own quantity's part of it. `model[name]` gives a quantity.
+    """
 
     def __init__(self) -> None:
         self._named: dict[str, Input | Definition] = {}
@@ -50,29 +53,67 @@ class Model:
         origin: str = "",
         pool: str | None = None,
     ) -> Quantity:
-        """Add an input. Those of one `pool` rest on one standard deviation, and share its degrees of freedom."""
+        """Add an input quantity (GUM 4.1.2).
+
+        Args:
+            name: A name that the model does not have yet.
+            estimate: Its value and standard uncertainty.
+            source: The heading under which `Budget.by_source` adds up its share.
+            description: What it is, for reports.
+            unit: A label. Nothing is converted.
+            origin: Where its figures came from.
+            pool: Inputs of one pool rest on one standard deviation, and share its degrees of freedom.
+
+        Returns:
+            The quantity, to be used in equations.
+
+        Raises:
+            InputError: If the name is taken.
+        """
         return self._add(Input(name, estimate, len(self._named), source, description, unit, origin, pool))
 
     def define(self, name: str, expression: Operand, *, description: str = "", unit: str = "") -> Quantity:
-        """Add the equation `name = expression`."""
+        """Add the equation `name = expression` (GUM 4.1.1).
+
+        Args:
+            name: A name that the model does not have yet.
+            expression: A quantity or a number.
+            description: What it is, for reports.
+            unit: A label. Nothing is converted.
+
+        Returns:
+            The named quantity.
+
+        Raises:
+            InputError: If the name is taken.
+        """
         return self._add(Definition(name, as_quantity(expression), len(self._named), description, unit))
 
     def _add(self, quantity: Input | Definition) -> Quantity:
         if self._named.setdefault(quantity.name, quantity) is not quantity:
-            raise InputError(f'"{quantity.name}" is defined twice. Give each quantity a name of its own.')
+            remedy = "Give each quantity a name of its own."
+            raise refusal("conflict", "", f'"{quantity.name}" is defined twice.', remedy)
         return quantity
 
     def correlate(self, a: Quantity | str, b: Quantity | str, r: float) -> None:
-        """State the correlation coefficient of two inputs."""
+        """State the correlation coefficient of two inputs (GUM 5.2.2).
+
+        Args:
+            a: An input, or its name.
+            b: Another.
+            r: From -1 to 1.
+
+        Raises:
+            KeyError: If the model has no quantity of that name.
+            InputError: If they are not two inputs of this model, r is impossible, or the pair has another r already.
+        """
         self._correlations.add(self._own_input(a), self._own_input(b), r)
 
     def _own_input(self, quantity: Quantity | str) -> Input:
         node = self._resolved(quantity)
         if not isinstance(node, Input):
-            raise InputError(
-                f"{node.name or 'an expression'} is computed, so its correlations follow from its equation. "
-                "Correlate the inputs that it rests on."
-            )
+            message = f"{node.name or 'an expression'} is computed, so its correlations follow from its equation."
+            raise refusal("conflict", "", message, "Correlate the inputs that it rests on.")
         self._require_own([node])
         return node
 
@@ -82,7 +123,7 @@ class Model:
     def _require_own(self, inputs: Iterable[Input]) -> None:
         for node in inputs:
             if self._named.get(node.name) is not node:
-                raise InputError(f"the input {node.name} belongs to another model.")
+                raise refusal("conflict", "", f"the input {node.name} belongs to another model.")
 
     def __getitem__(self, name: str) -> Quantity:
         return self._named[name]
@@ -94,7 +135,17 @@ class Model:
         return iter(self._named)
 
     def correlations(self, inputs: Iterable[Input] | None = None) -> list[Pair]:
-        """(input, input, r) among these inputs, or among all. Refused if they form no valid matrix."""
+        """The stated correlations.
+
+        Args:
+            inputs: Those to look among. Default: all.
+
+        Returns:
+            (input, input, r) for each correlated pair.
+
+        Raises:
+            InputError: If they form no valid correlation matrix.
+        """
         if inputs is None:
             inputs = (node for node in self._named.values() if isinstance(node, Input))
         pairs = self._correlations.among(inputs)
@@ -102,9 +153,20 @@ class Model:
         return pairs
 
     def budget(self, quantity: Quantity | str, pooled: Pooling | None = None, *, coverage: float = COVERAGE) -> Budget:
-        """The quantity's value, uncertainty and budget lines, to first order.
+        """A quantity's uncertainty, to first order (GUM 5.1.2 and 5.2.2), with Welch-Satterthwaite's ν (GUM G.4.1).
 
-        `pooled` gives named inputs another (pool, degrees of freedom), for this budget alone.
+        Args:
+            quantity: A quantity of this model, or its name.
+            pooled: Another (pool, degrees of freedom) for the inputs that it names, in this budget alone.
+            coverage: The coverage probability of U.
+
+        Returns:
+            The value, u, k and U, and a line for each uncertain input.
+
+        Raises:
+            KeyError: If the model has no quantity of that name.
+            InputError: If a sensitivity is not finite, the correlations cannot all hold, or the coverage is no
+                probability.
         """
         node = self._resolved(quantity)
         slopes = sensitivities(node)
@@ -112,7 +174,18 @@ class Model:
         return propagate(self, node, slopes, coverage, pooled or {})
 
     def contributions(self, quantities: Iterable[Quantity | str]) -> tuple[list[Input], NDArray[np.float64]]:
-        """Their uncertain inputs, and sensitivity × u with a row for each quantity and a column for each input."""
+        """What each input contributes to each quantity (GUM 5.1.3).
+
+        Args:
+            quantities: Quantities of this model, or their names.
+
+        Returns:
+            Their uncertain inputs, and sensitivity × u with a row for each quantity and a column for each input.
+
+        Raises:
+            KeyError: If the model has no quantity of that name.
+            InputError: If a sensitivity is not finite, or an input is of another model.
+        """
         import numpy as np
 
         rows = [sensitivities(self._resolved(quantity)) for quantity in quantities]
@@ -125,7 +198,18 @@ class Model:
         return inputs, g
 
     def covariance(self, quantities: Iterable[Quantity | str]) -> NDArray[np.float64]:
-        """The full covariance matrix of these quantities, to first order."""
+        """The covariances of several quantities, to first order (GUM F.1.2.3 and H.2.3).
+
+        Args:
+            quantities: Quantities of this model, or their names.
+
+        Returns:
+            A square matrix in their order, with u² on its diagonal.
+
+        Raises:
+            KeyError: If the model has no quantity of that name.
+            InputError: If a sensitivity is not finite, or the correlations cannot all hold.
+        """
         inputs, g = self.contributions(quantities)
         covariance = g @ g.T
         if pairs := self.correlations(inputs):
@@ -138,7 +222,21 @@ class Model:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Budget:
-    """A quantity's uncertainty, line by line. Made by `Model.budget`."""
+    """A quantity's uncertainty, line by line. Made by `Model.budget`.
+
+    Iterating gives its lines, and `budget[name]` one input's line.
+
+    Attributes:
+        name: The quantity's; empty for an unnamed expression.
+        unit: The quantity's.
+        value: Its estimate.
+        u: The combined standard uncertainty (GUM 5).
+        dof: The effective degrees of freedom (GUM G.4.1).
+        k: The coverage factor.
+        U: The expanded uncertainty, k × u (GUM 6.2.1).
+        coverage: The coverage probability of U.
+        dof_approximate: Whether correlated inputs make dof only an approximation.
+    """
 
     name: str
     unit: str
@@ -235,7 +333,7 @@ def propagate(
     u, shares = combine({node: slope * node.estimate.u for node, slope in slopes.items()}, pairs)
     pooled = {node.name: pooled[node.name] for node in slopes if node.name in pooled} if pooled else {}
     if not all(dof > 0 for _, dof in pooled.values()):
-        raise InputError("a pool's degrees of freedom must be above zero.")
+        raise refusal("out_of_range", "", "a pool's degrees of freedom must be above zero.")
 
     def membership(node: Input) -> tuple[str | None, float]:
         return pooled.get(node.name) or (node.pool, node.estimate.dof)
@@ -243,7 +341,8 @@ def propagate(
     dof = effective_dof(map(membership, slopes), shares)
     k = coverage_factor(dof or 1, coverage)
     if not math.isfinite(k * u):
-        raise InputError(f"overflow: the uncertainty of {quantity.name or 'the result'} is too large a number.")
+        message = f"overflow: the uncertainty of {quantity.name or 'the result'} is too large a number."
+        raise refusal("not_computable", "", message)
     approximate = any(slopes[a] and slopes[b] and unpooled(*membership(a), *membership(b)) for a, b, _ in pairs)
     unit = quantity.unit if isinstance(quantity, Input | Definition) else ""
     return Budget(

@@ -21,6 +21,17 @@ Pooling = Mapping[str, tuple[str, float]]  # an input's name -> its pool and deg
 
 
 class BudgetLine(NamedTuple):
+    """One input's line of a budget. The labels are those given to `Model.input`.
+
+    Attributes:
+        value: The input's estimate.
+        u: Its standard uncertainty.
+        dof: The degrees of freedom of u.
+        sensitivity: The result's partial derivative by this input (GUM 5.1.3).
+        contribution: sensitivity × u, with its sign.
+        share: Its fraction of the result's variance.
+    """
+
     name: str
     source: str
     description: str

@@ -3,16 +3,16 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, Place, suggestion
 
 
 @contextmanager
-def at(place: str) -> Iterator[None]:
-    """Put the place in front of any refusal."""
+def at(place: Place | str, *key: str | int) -> Iterator[None]:
+    """Put the place in front of any refusal. A text names a part of the file, and `key` is the way to it."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        raise error.at(place if isinstance(place, Place) else Place(key=key, within=place)) from None
 
 
 def nearest(name: str, known: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cds_uncertainty.folders.checksums import sha256_of
 from cds_uncertainty.gum import ModelEvaluation
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 from cds_uncertainty.reports.rendering import model_files
 from cds_uncertainty.storage import store
 from cds_uncertainty.storage.status import Status, read_status
@@ -20,6 +20,6 @@ def write_model_reports(
     files = model_files(evaluation, formats, status.evaluated, checksum, decimal_comma=decimal_comma)
     with store.locked(folder):
         if (earlier := read_status(folder)) and earlier.folder:
-            raise InputError(f"{folder}: a run's results lie here. Name another folder with --out.")
+            raise refusal("cannot_write", folder, "a run's results lie here.", "Name another folder with --out.")
         status, notices = store.publish(folder, status, files)
     return sorted(status.files), notices

@@ -18,7 +18,7 @@ from itertools import count
 from pathlib import Path
 
 from cds_uncertainty.folders.checksums import now, sha256_if_readable
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, Place, Problem, refusal
 from cds_uncertainty.storage.status import STATUS_FILE, Status, read_status
 
 HISTORY = "history"
@@ -44,9 +44,9 @@ class CannotWrite(InputError):
     def __init__(self, folder: Path, error: OSError) -> None:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         remedy = "Free some space" if full else "Check the folder's permissions"
+        message = f"the results cannot be written ({error.strerror or error})."
         super().__init__(
-            f"{folder}: the results cannot be written ({error.strerror or error}). {remedy}, or name another folder "
-            "with --out."
+            Problem("cannot_write", Place(str(folder)), message, f"{remedy}, or name another folder with --out.")
         )
 
 
@@ -84,7 +84,8 @@ def locked(folder: Path, name: str = "lock", timeout: float = -1) -> Iterator[No
         (folder / WORK).mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(f"{folder}: another evaluation is still at work here. Try again when it ends.") from None
+        remedy = "Try again when it ends."
+        raise refusal("unavailable", folder, "another evaluation is still at work here.", remedy) from None
     except OSError as error:
         raise CannotWrite(folder, error) from None
     try:

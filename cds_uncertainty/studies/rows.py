@@ -13,7 +13,7 @@ from cds_uncertainty.fragments.calibration.base import Calibrator
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.response.readings import Series, require_unclipped
 from cds_uncertainty.fragments.result.determination import Determinations
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, refusal
 from cds_uncertainty.tables.units import AMOUNTS, Unit, unit
 from cds_uncertainty.validation.findings import NUMBER, PERCENT
 from cds_uncertainty.worksheet.solutions import Solution
@@ -23,13 +23,13 @@ _ONE_TIME = 0.03  # injections this close together, as a fraction of the study's
 
 
 class StudyRow(NamedTuple):
-    place: str
+    place: Place
     group: str
     cells: Mapping[str, Cell]
 
 
 def _row(run: Assembly, solution: Solution, group: str, cells: Mapping[str, Cell]) -> StudyRow:
-    return StudyRow(str(run.context.builder.worksheet.place(solution.row)), group, cells)
+    return StudyRow(run.context.builder.worksheet.place(solution.row), group, cells)
 
 
 def _series(run: Assembly, analyte: Analyte, *roles: str) -> Iterator[Series]:
@@ -119,7 +119,7 @@ def _units(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
         if sum(addition.units or 0 for addition in additions_behind(worksheet, [solution.name])) == 1
     ]
     if len({solution.sample for solution, _, _ in singles}) > 1:
-        raise InputError(f"{worksheet.path.name}: the single units are of several samples. Keep those of one.")
+        raise refusal("conflict", worksheet.path.name, "the single units are of several samples.", "Keep those of one.")
     for solution, value, shown in singles:
         series = run.context.observations.series(solution, analyte)
         yield _row(
@@ -151,10 +151,12 @@ def _stability(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
         groups.setdefault(solution.sample or (solution.name if solution.hours is None else recipe), []).append(series)
     studied = [rows for members in groups.values() if len(rows := _timed(run, members)) > 2]
     if groups and not studied:
-        raise InputError(
-            f"{run.context.builder.worksheet.path.name}: no solution was injected at 3 or more times. Give each time's "
-            'row its "hours" and one name under "sample", or use exports that state their time of injection.'
+        message = "no solution was injected at 3 or more times."
+        remedy = (
+            'Give each time\'s row its "hours" and one name under "sample", or use exports that state their time of '
+            "injection."
         )
+        raise refusal("too_few", run.context.builder.worksheet.path.name, message, remedy)
     for rows in studied:
         yield from rows
 

@@ -11,7 +11,7 @@ from cds_uncertainty.folders.checksums import sha256_of
 from cds_uncertainty.folders.file_patterns import match_files, relative
 from cds_uncertainty.folders.run_files import RunFiles, find_runs, is_worksheet, listing
 from cds_uncertainty.fragments.assembler import Assembly
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, refusal, suggestion
 from cds_uncertainty.studies.rows import EXTRACTORS, StudyRow
 from cds_uncertainty.tables.units import Figure, alike
 from cds_uncertainty.validation.data import Data, DataColumn
@@ -27,10 +27,11 @@ def read_study_run(
 ) -> tuple[Mapping[str, Data], tuple[SourceFile, ...]]:
     """The data of each analyte, and the files that they came from. Each of several runs is one group."""
     if study.name not in EXTRACTORS:
-        raise InputError(f'{folder}: the study "{study.name}" takes no exports. Name a CSV or XLSX table.')
+        raise refusal("no_effect", folder, f'the study "{study.name}" takes no exports.', "Name a CSV or XLSX table.")
     runs = _runs(folder, Path(method) if isinstance(method, str) else method, Path(worksheet) if worksheet else None)
     if runs[1:] and study.name not in _OVER_SEVERAL_RUNS:
-        raise InputError(f'{folder}: the study "{study.name}" takes one run. Name its folder, or its --worksheet.')
+        remedy = "Name its folder, or its --worksheet."
+        raise refusal("conflict", folder, f'the study "{study.name}" takes one run.', remedy)
     rows: dict[str, list[StudyRow]] = {}
     sources: dict[str, str] = {}
     for files in runs:
@@ -40,7 +41,8 @@ def read_study_run(
             found = EXTRACTORS[study.name](assembly, assembly.context.builder.method.analyte(name))
             rows.setdefault(name, []).extend(_of_run(study, files, found) if runs[1:] else found)
     if not any(rows.values()):
-        raise InputError(f"{folder}: no solution here serves this study. Check the roles, and that peaks are found.")
+        remedy = "Check the roles, and that peaks are found."
+        raise refusal("too_few", folder, "no solution here serves this study.", remedy)
     tables = {name: _data(found) for name, found in rows.items() if found}
     return tables, tuple(SourceFile(*source) for source in sources.items())
 
@@ -71,14 +73,16 @@ def _analytes(method: Method, asked: str | None) -> list[str]:
     names = [analyte.name for analyte in method.reported]
     chosen = [name for name in names if asked is None or name.casefold() == asked.casefold()]
     if not chosen:
-        raise InputError(f'the method has no analyte "{asked}". {suggestion(asked or "", names)}')
+        raise refusal("unknown_name", "", f'the method has no analyte "{asked}".', suggestion(asked or "", names))
     return chosen
 
 
 def _of_run(study: Study, files: RunFiles, rows: Iterator[StudyRow]) -> Iterator[StudyRow]:
     found = list(rows)
     if study.name == "precision" and len({row.group for row in found}) > 1:
-        raise InputError(f'{files.worksheet}: each run is one group, so it can have only one name under "sample".')
+        raise refusal(
+            "conflict", files.worksheet, 'each run is one group, so it can have only one name under "sample".'
+        )
     whole = study.name in ("precision", "recovery")
     return (row._replace(group=files.name if whole else f"{files.name}, {row.group}") for row in found)
 
@@ -87,7 +91,8 @@ def _data(rows: Sequence[StudyRow]) -> Data:
     numbers = {}
     for name, (_, shown) in rows[0].cells.items():
         if other := next((row for row in rows if not alike(row.cells[name][1], shown)), None):
-            raise InputError(f"{other.place}: its unit does not fit that of {rows[0].place}. Use one method for all.")
+            remedy = "Use one method for all."
+            raise refusal("unit", other.place, f"its unit does not fit that of {rows[0].place}.", remedy)
         cells = (
             tuple(Figure(number, row.cells[name][1]).in_unit(shown) for number in row.cells[name][0]) for row in rows
         )

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, Place, refusal, suggestion
 from cds_uncertainty.tables.text_files import read_bytes
 from cds_uncertainty.validation.data import Data, Settings
 from cds_uncertainty.validation.record import Record, SourceFile
@@ -32,18 +32,37 @@ def validate(
     formats: Sequence[str] = (),
     **settings: object,
 ) -> tuple[Record, ...]:
-    """One record for each analyte in `data`: a CSV or XLSX table, a folder of exports, or a stored record.
+    """Evaluate a validation study. docs/validation.md gives the columns, the formulas and the sources of each.
 
-    Nothing is written without `out`, a folder or a .toml file. `settings` are the command's other options.
+    Args:
+        study: Its name, such as "linearity" or "repeatability".
+        data: A CSV or XLSX table, a run's folder, or a stored record (.toml), which is only shown.
+        out: A folder or a .toml file for the records. Without it, nothing is written.
+        method: For a run's folder. Default: the nearest method.toml.
+        worksheet: For a run's folder. Default: each one in it.
+        analyte: The one analyte to evaluate, or the name for data that have none.
+        title: A heading for the record.
+        date: The study's, as in "2026-03-14". Default: today.
+        review: When the record is due for review. Default: a year after the date.
+        formats: The reports to write beside each record.
+        **settings: The command's other options: half_width, nominal, impurity_limit, replicates, weights, limits_by,
+            alpha and range.
+
+    Returns:
+        One record for each analyte.
+
+    Raises:
+        InputError: If the data or an option do not suit the study, or a file cannot be read or written.
     """
     kind, data = study_named(study), Path(data)
     given = {name: value for name, value in settings.items() if value is not None}
     formats = [name.casefold() for name in formats]
     if unknown := next((name for name in formats if name not in FORMATS), None):
-        raise InputError(f'there is no format "{unknown}". {suggestion(unknown, FORMATS)}')
+        raise refusal("unknown_name", "", f'there is no format "{unknown}".', suggestion(unknown, FORMATS))
     if data.suffix.casefold() == ".toml":
         if given or any((method, worksheet, analyte, title, date, review)):
-            raise InputError(f"{data.name} is a record, and is only shown. To change it, evaluate its data again.")
+            remedy = "To change it, evaluate its data again."
+            raise refusal("no_effect", "", f"{data.name} is a record, and is only shown.", remedy)
         return (_shown(kind, data, out, formats),)
 
     day = _day(date, "date") if date else datetime.date.today()
@@ -59,9 +78,9 @@ def validate(
         try:
             records.append(Record(kind.name, rows, day, due, options, name or analyte, title, sources))
         except InputError as error:
-            placed = str(error).startswith(rows.places)
-            place = ", ".join(filter(None, [data.resolve().name, name if len(tables) > 1 else ""]))
-            raise InputError(str(error) if placed else f"{place}: {error}") from None
+            if any(problem.place.row for problem in error.problems):
+                raise
+            raise error.at(Place(data.resolve().name, within=name if len(tables) > 1 else "")) from None
     if out is None:
         return tuple(records)
     paths = _paths(
@@ -82,9 +101,10 @@ def _day(typed: datetime.date | str, option: str) -> datetime.date:
             str(typed).strip()[:10] if isinstance(typed, datetime.date) else typed.strip()
         )
     except ValueError:
-        raise InputError(f'{option}: "{typed}" is not a date with the year first. Write it like 2026-03-14.') from None
+        message = f'"{typed}" is not a date with the year first.'
+        raise refusal("bad_value", Place(within=option), message, "Write it like 2026-03-14.") from None
     if not 1900 < day.year < 9000:
-        raise InputError(f"{option}: check the year of {day}.")
+        raise refusal("out_of_range", Place(within=option), f"check the year of {day}.")
     return day
 
 
@@ -96,14 +116,13 @@ def _read(
 
         return read_study_run(study, data, method, worksheet, analyte)
     if method or worksheet:
-        raise InputError(
-            f"{data.name} is a table, and needs no method or worksheet. Leave them out, or name a run's folder."
-        )
+        remedy = "Leave them out, or name a run's folder."
+        raise refusal("no_effect", "", f"{data.name} is a table, and needs no method or worksheet.", remedy)
     tables = read_study_table(study, data)
     if analyte and list(tables) != [""]:
         chosen = {name: rows for name, rows in tables.items() if name.casefold() == analyte.casefold()}
         if not chosen:
-            raise InputError(f'{data.name}: there is no analyte "{analyte}". {suggestion(analyte, tables)}')
+            raise refusal("unknown_name", data.name, f'there is no analyte "{analyte}".', suggestion(analyte, tables))
         tables = chosen
     return tables, (SourceFile(data.name, hashlib.sha256(read_bytes(data)).hexdigest()),)
 
@@ -126,7 +145,7 @@ def _paths(out: Path, stem: str, records: Sequence[Record], *, named: bool) -> l
 def _shown(study: Study, path: Path, out: Path | str | None, formats: Sequence[str]) -> Record:
     record = read_record(path)
     if record.study != study.name:
-        raise InputError(f'{path.name} is the record of a "{record.study}" study, not of "{study.name}".')
+        raise refusal("conflict", "", f'{path.name} is the record of a "{record.study}" study, not of "{study.name}".')
     if out is not None:
         _write_reports(record, _paths(Path(out), path.stem, [record], named=False)[0], formats)
     return record
@@ -144,4 +163,5 @@ def _write_reports(record: Record, path: Path, formats: Sequence[str]) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             write_whole(target, content)
         except OSError as error:
-            raise InputError(f"{target}: cannot be written ({error.strerror}). Close it in other programs.") from None
+            remedy = "Close it in other programs."
+            raise refusal("cannot_write", target, f"cannot be written ({error.strerror}).", remedy) from None

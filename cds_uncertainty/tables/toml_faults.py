@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import Code, InputError, Place, Problem, suggestion
 
 Location = tuple[int | str, ...]
 
@@ -20,7 +21,7 @@ _EXAMPLES = {
 }
 _TABLE = "this must be a table: key = value lines under a heading in [brackets], or { key = value }."
 _WANTED = {
-    "string": "must be text. Put it in quotes.",
+    "string": "must be text.",
     "float": "must be a plain number, with a decimal point and no unit.",
     "finite": "must be a finite number.",
     "int": "must be a whole number.",
@@ -33,25 +34,25 @@ _BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at mos
 def definition_error(
     error: ValidationError, model: type[BaseModel], typed: object, source: str, text: str = ""
 ) -> InputError:
-    """One line for each fault. `text` is the TOML from which `typed` was read, if there is any."""
+    """One problem for each fault. `text` is the TOML from which `typed` was read, if there is any."""
     lines = _key_lines(text)
     faults = error.errors(include_url=False)
-    messages = []
+    problems = []
     for fault in faults[:MAX_LISTED]:
         location = fault["loc"]
         if fault["type"] == "too_short" and any(_lies_under(other["loc"], location) for other in faults):
             continue  # the list only seems short because its entries were refused
         if fault["type"] == "missing" and _mistyped(location, faults, model):
             continue
-        for sentence in _sentences(fault, model):
-            inner = location[:-1] if fault["type"] in ("missing", "extra_forbidden") else location
-            line = _line_of(location or _named_location(sentence, typed), lines)
-            place = ", ".join(filter(None, [source, f"line {line}" if line else "", _place(inner, typed)]))
-            placed = not location and re.match(r'(\[|\w+ ")[^:]*: ', sentence)
-            messages.append(f"{place}{',' if placed else ':'} {sentence}")
+        inner = location[:-1] if fault["type"] in ("missing", "extra_forbidden") else location
+        for problem in _problems(fault, model):
+            own = problem.place
+            key = tuple(step for step in (*location, *own.key) if step != "[key]")
+            place = Place(source, line=_line_of(key, lines), key=key, within=own.within or _place(inner, typed))
+            problems.append(replace(problem, place=own.inside(place) if own.file else place))
     if len(faults) > MAX_LISTED:
-        messages.append(f"{source}: and {len(faults) - MAX_LISTED} more problems.")
-    return InputError("\n".join(dict.fromkeys(messages)))
+        problems.append(Problem("over_limit", Place(source), f"and {len(faults) - MAX_LISTED} more problems."))
+    return InputError(*{str(problem): problem for problem in problems}.values())
 
 
 def _lies_under(inner: Location, outer: Location) -> bool:
@@ -63,40 +64,50 @@ def _mistyped(missing: Location, faults: Sequence[Mapping[str, Any]], model: typ
     return any(
         fault["type"] == "extra_forbidden"
         and fault["loc"][:-1] == missing[:-1]
-        and f'Did you mean "{missing[-1]}"' in _unknown_key(fault["loc"], model)
+        and f'Did you mean "{missing[-1]}"' in _key_advice(fault["loc"], model)
         for fault in faults
     )
 
 
-def _sentences(fault: Mapping[str, Any], model: type[BaseModel]) -> list[str]:
+def _problems(fault: Mapping[str, Any], model: type[BaseModel]) -> Sequence[Problem]:
+    """With places that start from the table or key at fault."""
+    if fault["type"] != "value_error":
+        code, message, remedy = _wording(fault, model)
+        return [Problem(code, Place(), message, remedy)]
+    if isinstance(error := fault["ctx"]["error"], InputError):
+        return error.problems
+    return [Problem("bad_value", Place(), line) for line in str(error).split("\n")]
+
+
+def _wording(fault: Mapping[str, Any], model: type[BaseModel]) -> tuple[Code, str, str]:
+    """The code, the message and the remedy of one of pydantic's own faults."""
     kind, location, typed, context = fault["type"], fault["loc"], fault["input"], fault.get("ctx", {})
     shown = f'"{typed:.60}"' if isinstance(typed, str) else f"{typed!s:.60}"
-    if kind == "value_error":
-        return str(context["error"]).split("\n")
     if kind == "missing" and isinstance(location[-1], int):
-        return ["the list is too short. Give both ends, as in [low, high]."]
+        return "missing", "the list is too short.", "Give both ends, as in [low, high]."
     if kind == "missing":
-        return [f"{location[-1]} is missing. Add {_EXAMPLES.get(location[-1], 'it')}."]
+        return "missing", f"{location[-1]} is missing.", f"Add {_EXAMPLES.get(location[-1], 'it')}."
     if kind == "extra_forbidden":
-        return [_unknown_key(location, model)]
+        return "unknown_name", f'"{location[-1]}" is not a key here.', _key_advice(location, model)
     if kind == "literal_error":
         choices = [word or number for word, number in re.findall(r"'([^']*)'|(\d+)", context["expected"])]
-        return [f"{shown} is not one of the choices. {suggestion(str(typed), choices)}"]
+        return "unknown_name", f"{shown} is not one of the choices.", suggestion(str(typed), choices)
     if kind in ("model_type", "dict_type", "model_attributes_type"):
-        return [_TABLE]
+        return "bad_value", _TABLE, ""
     if kind in ("tuple_type", "list_type"):
         if isinstance(typed, Mapping):
-            return [f"this is a list. Head each entry with double brackets: [[{location[-1]}]]."]
-        return [f"this must be a list. Write it in square brackets: [{shown}]."]
+            return "bad_value", "this is a list.", f"Head each entry with double brackets: [[{location[-1]}]]."
+        return "bad_value", "this must be a list.", f"Write it in square brackets: [{shown}]."
     if kind.endswith("too_short"):
-        return ["this is empty or too short. Fill it in."]
+        return "missing", "this is empty or too short.", "Fill it in."
     if kind.endswith("too_long"):
-        return [f"this is longer than the limit of {context['max_length']}. Shorten it."]
+        return "over_limit", f"this is longer than the limit of {context['max_length']}.", "Shorten it."
     if bound := next((key for key in _BOUNDS if key in context), None):
-        return [f"{shown} must be {_BOUNDS[bound]} {context[bound]:g}."]
-    if wanted := _WANTED.get(kind.partition("_")[0]):
-        return [f"{'this' if isinstance(typed, Mapping | list) else shown} {wanted}"]
-    return [f"{shown} cannot be used here. See the manual for this key."]
+        return "out_of_range", f"{shown} must be {_BOUNDS[bound]} {context[bound]:g}.", ""
+    if wanted := _WANTED.get(sort := kind.partition("_")[0]):
+        subject = "this" if isinstance(typed, Mapping | list) else shown
+        return "bad_value", f"{subject} {wanted}", "Put it in quotes." if sort == "string" else ""
+    return "bad_value", f"{shown} cannot be used here.", "See the manual for this key."
 
 
 def _tables_in(annotation: object) -> Iterator[type[BaseModel]]:
@@ -111,7 +122,7 @@ def _keys(model: type[BaseModel]) -> dict[str, type[BaseModel] | None]:
     return {field.alias or key: next(_tables_in(field.annotation), None) for key, field in fields if not field.exclude}
 
 
-def _unknown_key(location: Location, model: type[BaseModel]) -> str:
+def _key_advice(location: Location, model: type[BaseModel]) -> str:
     key, table = str(location[-1]), model
     for step in location[:-1]:
         table = _keys(table).get(str(step)) or table
@@ -123,7 +134,7 @@ def _unknown_key(location: Location, model: type[BaseModel]) -> str:
         advice = "It belongs at the top of the file, above the first heading."
     elif homes:
         advice = f"It belongs under {' or '.join(homes)}. " + (advice if advice.startswith("Did") else "")
-    return f'"{key}" is not a key here. {advice}'.strip()
+    return advice.strip()
 
 
 def _place(location: Location, typed: Any) -> str:
@@ -142,17 +153,6 @@ def _place(location: Location, typed: Any) -> str:
         rest.pop()
     steps = [f"entry {step + 1}" if isinstance(step, int) else step for step in rest if step != "[key]"]
     return (head + ", ".join(steps)).rstrip(", ")
-
-
-def _named_location(sentence: str, typed: Any) -> Location:
-    """Where a fault of the whole definition lies, if it begins with a place as `_place` writes them."""
-    if found := re.match(r"\[(\w+)\] ?(\w*)", sentence):
-        return found[1], found[2]
-    if (found := re.match(r'(\w+) "([^"]*)"(?:, (\w+))?', sentence)) and isinstance(typed, Mapping):
-        for index, entry in enumerate(typed.get(f"{found[1]}s", ())):
-            if isinstance(entry, Mapping) and entry.get("name") == found[2]:
-                return f"{found[1]}s", index, found[3] or ""
-    return ()
 
 
 _PART = r"""(?:[\w-]++|"[^"]*+"|'[^']*+')"""

@@ -1,14 +1,14 @@
 """A study's data and settings: everything that its figures follow from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from cds_uncertainty.analytes.method import Weights
 from cds_uncertainty.analytes.toml_table import AnyFigure, Percentage, TomlTable
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import Code, InputError, Place, refusal
 from cds_uncertainty.tables.units import Figure, Unit, alike
 
 LimitsBy = Literal["ich", "ich_intercept", "ich_blank", "din", "signal_to_noise"]
@@ -32,13 +32,14 @@ class Settings(TomlTable):
     @model_validator(mode="after")
     def _sensible(self) -> Self:
         if any(level and level.number <= 0 for level in (self.nominal, self.impurity_limit)):
-            raise ValueError("nominal and impurity_limit must be more than zero.")
+            raise refusal("out_of_range", "", "nominal and impurity_limit must be more than zero.")
         if self.range and not (
             alike(self.range[0].unit, self.range[1].unit) and self.range[0].base < self.range[1].base
         ):
-            raise ValueError('a range is a lower and a higher figure of one sort, as in "0.4 mg/ml" "1.2 mg/ml".')
+            message = 'a range is a lower and a higher figure of one sort, as in "0.4 mg/ml" "1.2 mg/ml".'
+            raise refusal("bad_value", "", message)
         if self.weights == "1/s2":
-            raise ValueError("a linearity study takes the weights none, 1/x or 1/x2.")
+            raise refusal("unknown_name", "", "a linearity study takes the weights none, 1/x or 1/x2.")
         return self
 
 
@@ -54,15 +55,17 @@ class DataColumn:
 class Data:
     labels: Mapping[str, tuple[str, ...]]
     numbers: Mapping[str, DataColumn]
-    places: tuple[str, ...] = field(compare=False)  # of each row, for messages
+    places: tuple[Place | str, ...] = field(compare=False)  # of each row, for messages
 
     def __post_init__(self) -> None:
         if sum(len(cell) for column in self.numbers.values() for cell in column.cells) > MOST_NUMBERS:
-            raise InputError(f"a study holds at most {MOST_NUMBERS} numbers. Split it.")
+            raise refusal("over_limit", "", f"a study holds at most {MOST_NUMBERS} numbers.", "Split it.")
         for name, column in self.numbers.items():
             for row, cell in enumerate(column.cells):
                 if not all(number == 0 or 1 / LARGEST < abs(number) < LARGEST for number in cell):
-                    raise self.fault(row, name, "this number is too large or too small to be a measurement.")
+                    raise self.fault(
+                        "out_of_range", row, name, "this number is too large or too small to be a measurement."
+                    )
 
     def __len__(self) -> int:
         return len(self.places)
@@ -70,8 +73,9 @@ class Data:
     def __contains__(self, name: str) -> bool:
         return name in self.numbers or name in self.labels
 
-    def fault(self, row: int, name: str, message: str) -> InputError:
-        return InputError(f'{self.places[row]}, column "{name}": {message}')
+    def fault(self, code: Code, row: int, name: str, message: str, remedy: str = "") -> InputError:
+        place = given if isinstance(given := self.places[row], Place) else Place(given)
+        return refusal(code, replace(place, column=name), message, remedy)
 
     def label(self, name: str) -> tuple[str, ...]:
         return self.labels.get(name, ("",) * len(self))
@@ -79,13 +83,12 @@ class Data:
     def unit(self, name: str, *kinds: str, example: str = "") -> Unit:
         """The column's unit, which must be of one of these kinds if any are named."""
         if name not in self.numbers:
-            raise InputError(f'this study needs a column "{name}". Add it.')
+            raise refusal("missing", "", f'this study needs a column "{name}".', "Add it.")
         found = self.numbers[name].unit
         if kinds and found.kind not in kinds:
             fault = f'is in "{found.symbol}", which does not fit' if found.symbol else "has no unit"
-            raise InputError(
-                f'the column "{name}" {fault}. Name it like "{f"{name} ({example})" if example else name}".'
-            )
+            remedy = f'Name it like "{f"{name} ({example})" if example else name}".'
+            raise refusal("unit", "", f'the column "{name}" {fault}.', remedy)
         return found
 
     def replicates(self, name: str) -> tuple[tuple[float, ...], ...]:
@@ -93,7 +96,7 @@ class Data:
         self.unit(name)
         for row, cell in enumerate(self.numbers[name].cells):
             if not cell:
-                raise self.fault(row, name, "the cell is empty. Fill it in, or remove the row.")
+                raise self.fault("missing", row, name, "the cell is empty.", "Fill it in, or remove the row.")
         return self.numbers[name].cells
 
     def means(self, name: str) -> list[float]:
@@ -107,7 +110,7 @@ class Data:
             cells = cells[:1] * len(cells)
         for row, cell in enumerate(cells):
             if not cell or (cell[1:] and not mean):
-                raise self.fault(row, name, "one number is needed here.")
+                raise self.fault("bad_value", row, name, "one number is needed here.")
         return [sum(cell) / len(cell) for cell in cells]
 
     def positive(self, name: str, *kinds: str, example: str = "") -> list[float]:
@@ -115,7 +118,7 @@ class Data:
         size, numbers = self.unit(name, *kinds, example=example).size, self.singles(name)
         for row, number in enumerate(numbers):
             if number <= 0:
-                raise self.fault(row, name, f"{number:g} must be more than zero.")
+                raise self.fault("out_of_range", row, name, f"{number:g} must be more than zero.")
         return [number * size for number in numbers]
 
     def factor(self, name: str, wanted: Unit) -> float:
@@ -123,14 +126,15 @@ class Data:
         own = self.unit(name)
         if not alike(own, wanted):
             shown = f"in {wanted.symbol}" if wanted.symbol else "without a unit"
-            raise InputError(f'the column "{name}" cannot be compared with the others. Give it {shown}, as they are.')
+            remedy = f"Give it {shown}, as they are."
+            raise refusal("unit", "", f'the column "{name}" cannot be compared with the others.', remedy)
         return Figure(1.0, own).in_unit(wanted)
 
     def relative(self, name: str, values: Sequence[float], shown: Unit | None) -> list[float]:
         """Uncertainties as fractions of `values`. As in a method, % is relative unless the values are in % too."""
         given, own = self.singles(name), self.unit(name)
         if min(given) < 0:
-            raise self.fault(given.index(min(given)), name, "an uncertainty cannot be negative.")
+            raise self.fault("out_of_range", given.index(min(given)), name, "an uncertainty cannot be negative.")
         if shown is None or (own.symbol == "%" and shown.symbol != "%"):
             return [number * self.unit(name, "fraction", example="%").size for number in given]
         return [number * self.factor(name, shown) / value for number, value in zip(given, values, strict=True)]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 from cds_uncertainty.tables.units import Figure, alike, unit
 from cds_uncertainty.validation.criteria import Approach, Criteria, FitnessRow
 from cds_uncertainty.validation.data import Settings
@@ -50,9 +50,8 @@ def limit_rows(findings: Findings, settings: Settings) -> Iterator[FitnessRow]:
 
 def _in_unit(level: Figure, symbol: str) -> float:
     if not alike(level.unit, unit(symbol)):
-        raise InputError(
-            f'"{level}" does not fit the concentrations. Give it {f"in {symbol}" if symbol else "without a unit"}.'
-        )
+        remedy = f"Give it {f'in {symbol}' if symbol else 'without a unit'}."
+        raise refusal("unit", "", f'"{level}" does not fit the concentrations.', remedy)
     return level.in_unit(unit(symbol))
 
 

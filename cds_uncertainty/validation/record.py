@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cds_uncertainty._version import __version__
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 from cds_uncertainty.tables.units import Figure, alike, unit
 from cds_uncertainty.validation.criteria import Approach, Criteria, FitnessRow
 from cds_uncertainty.validation.data import Data, Settings, titled
@@ -49,13 +49,16 @@ class Record:
         study, settings = study_named(self.study), self.settings
         for name in settings.model_dump(exclude_defaults=True):
             if name not in study.settings:
-                raise InputError(f'the study "{study.name}" has no use for {name.replace("_", "-")}. Leave it out.')
+                message = f'the study "{study.name}" has no use for {name.replace("_", "-")}.'
+                raise refusal("no_effect", "", message, "Leave it out.")
         if self.review < self.date:
-            raise InputError(f"the review date, {self.review}, lies before the study's, {self.date}. Give a later one.")
+            message = f"the review date, {self.review}, lies before the study's, {self.date}."
+            raise refusal("conflict", "", message, "Give a later one.")
         try:
             findings = study.evaluate(self.data, settings)
         except ArithmeticError:
-            raise InputError("the numbers differ too much in size to be evaluated. Look for a mistyped one.") from None
+            message = "the numbers differ too much in size to be evaluated."
+            raise refusal("not_computable", "", message, "Look for a mistyped one.") from None
         if settings.range:
             findings = replace(findings, ranges=_with_range(findings.ranges, *settings.range, self.study))
         object.__setattr__(self, "findings", findings)
@@ -181,7 +184,8 @@ def _with_range(ranges: Sequence[Range], low: Figure, high: Figure, study: str) 
     """The laboratory's own range in place of the one that the data imply."""
     needed = {"balance": "mass", "filling": "volume"}.get(study)
     if (needed and low.kind != needed) or low.kind in ("number", "time", "celsius", "kelvin"):
-        raise InputError(f'the range "{low}" to "{high}" must be given as a {needed or "content"}, with its unit.')
+        message = f'the range "{low}" to "{high}" must be given as a {needed or "content"}, with its unit.'
+        raise refusal("unit", "", message)
     implied = next((span for span in ranges if span.of != "area" and alike(span.unit, low.unit)), None)
     stated = Range(implied.of if implied else "content", low.number, high.in_unit(low.unit), low.unit)
     return (stated, *(span for span in ranges if span.of == "area"))

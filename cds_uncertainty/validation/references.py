@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, Place, Problem, refusal, suggestion
 
 if TYPE_CHECKING:
     from cds_uncertainty.validation.record import Record
@@ -90,7 +90,8 @@ def resolve(method: Method, method_folder: Path) -> tuple[Method, tuple[UsedReco
 
     def fill(keys: Keys, stated: Stated) -> Stated | dict[str, Any]:
         if not stated.record:
-            raise InputError(f'{_place(keys)}: figure chooses within a record. Add record = "...", or remove figure.')
+            remedy = 'Add record = "...", or remove figure.'
+            raise refusal("missing", _place(keys), "figure chooses within a record.", remedy)
         from cds_uncertainty.validation.storage import read_record
 
         name = _portable(stated.record)
@@ -100,11 +101,14 @@ def resolve(method: Method, method_folder: Path) -> tuple[Method, tuple[UsedReco
             figure = stated.figure or _implied(keys, known.record, method)
             filled = _filled(stated, known, figure)
         except InputError as error:
-            raise InputError(f"{_place(keys)}: {error}") from None
+            raise error.at(_place(keys)) from None
         used[path] = UsedRecord(path, name, known.record, (*known.uses, RecordUse(keys, figure)))
         return filled
 
-    resolved: Method = _replaced(method, (), fill)
+    try:
+        resolved: Method = _replaced(method, (), fill)
+    except InputError as error:
+        raise InputError(*(_counted(problem, method) for problem in error.problems)) from None
     return resolved, tuple(used.values())
 
 
@@ -112,10 +116,19 @@ def _portable(path: str) -> str:
     return path.replace("\\", "/")
 
 
-def _place(keys: Keys) -> str:
+def _place(keys: Keys) -> Place:
     if len(keys) < 3:
-        return f"the method's [{keys[0]}] {keys[-1]}"
-    return f'the method\'s {keys[0].removesuffix("s")} "{keys[1]}", {".".join(keys[2:])}'
+        return Place(key=keys, within=f"the method's [{keys[0]}] {keys[-1]}" if keys else "the method")
+    return Place(key=keys, within=f'the method\'s {keys[0].removesuffix("s")} "{keys[1]}", {".".join(keys[2:])}')
+
+
+def _counted(problem: Problem, method: Method) -> Problem:
+    """`Keys` name an entry of a list; a problem's key counts it."""
+    key = problem.place.key
+    if len(key) > 1 and isinstance(entries := getattr(method, str(key[0]), None), tuple):
+        index = next((i for i, entry in enumerate(entries) if getattr(entry, "name", "") == key[1]), key[1])
+        key = (key[0], index, *key[2:])
+    return replace(problem, place=replace(problem.place, key=key))
 
 
 def _replaced(node: Any, keys: Keys, change: Callable[[Keys, Stated], Any]) -> Any:
@@ -140,27 +153,24 @@ def _replaced(node: Any, keys: Keys, change: Callable[[Keys, Stated], Any]) -> A
         fault = error.errors()[0]
         where = (*keys, *map(str, fault["loc"]))
         reason = fault["msg"].removeprefix("Value error, ")
-        raise InputError(
-            f"{_place(where) if where else 'the method'}: a record's figure does not fit: {reason}"
-        ) from None
+        raise refusal("conflict", _place(where), f"a record's figure does not fit: {reason}") from None
 
 
 def _implied(keys: Keys, record: Record, method: Method) -> str:
     table = "balance" if keys[0] == "balances" else keys[0]
     if (table, keys[-1]) not in _IMPLIED:
-        raise InputError(f'say which figure is meant, with figure = "...". {suggestion("", record.findings.figures)}')
+        remedy = suggestion("", record.findings.figures)
+        raise refusal("ambiguous", "", 'say which figure is meant, with figure = "...".', remedy)
     figure, studies = _IMPLIED[table, keys[-1]]
     if record.study not in studies:
-        raise InputError(
-            f'this needs the record of a "{studies[0]}" study, but that of a "{record.study}" study is named.'
-        )
+        message = f'this needs the record of a "{studies[0]}" study, but that of a "{record.study}" study is named.'
+        raise refusal("conflict", "", message)
     if figure != "nonlinearity":
         return figure
     calibration = method.calibration
     if calibration.kind is None:
-        raise InputError(
-            'nonlinearity depends on the calibration. Under [calibration], state kind = "line" or another.'
-        )
+        remedy = 'Under [calibration], state kind = "line" or another.'
+        raise refusal("missing", "", "nonlinearity depends on the calibration.", remedy)
     if calibration.kind == "quadratic":
         return "nonlinearity_quadratic"
     has_intercept = calibration.kind in ("line", "standard_addition") and not calibration.through_origin
@@ -171,9 +181,10 @@ def _filled(stated: Stated, used: UsedRecord, figure: str) -> dict[str, Any]:
     figures = used.record.findings.figures
     if figure not in figures:
         needed = " ".join(warning.message for warning in used.record.findings.warnings)
-        raise InputError(f'{used.name} has no figure "{figure}". {needed or suggestion(figure, figures)}')
+        remedy = needed or suggestion(figure, figures)
+        raise refusal("unknown_name", "", f'{used.name} has no figure "{figure}".', remedy)
     if stated.has_uncertainty or (stated.value and figures[figure].value is not None):
-        raise InputError("both a record and a figure are given. Keep one of them.")
+        raise refusal("conflict", "", "both a record and a figure are given.", "Keep one of them.")
     remarks = [used.origin, figures[figure].remark, stated.origin]
     kept = {key: getattr(stated, key) for key in stated.model_fields_set - {"record", "figure"}}
     return kept | figures[figure].notation() | {"origin": "; ".join(filter(None, remarks))}

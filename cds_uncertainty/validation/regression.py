@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,11 @@ def fit_line(
 ) -> FittedLine:
     """Refused unless the points leave a scatter to estimate. `of` is the word for different values of x."""
     if len(set(x)) < 3:
-        raise InputError(
-            f"a line and its scatter need at least 3 different {of}, and there are {len(set(x))}. Add more."
-        )
+        message = f"a line and its scatter need at least 3 different {of}, and there are {len(set(x))}."
+        raise refusal("too_few", "", message, "Add more.")
     if len(set(y)) == 1:
-        raise InputError("all responses are identical. The measured values are needed, with all their digits.")
+        remedy = "The measured values are needed, with all their digits."
+        raise refusal("no_scatter", "", "all responses are identical.", remedy)
     weights = weights or [1.0] * len(x)
     weight = math.fsum(weights)
     mean_x, mean_y = _dot(weights, x) / weight, _dot(weights, y) / weight
@@ -57,7 +57,8 @@ def fit_line(
     residuals = [b - slope * a for a, b in zip(dx, dy, strict=True)]
     squares, dof = _dot(weights, residuals, residuals), len(x) - 2
     if squares <= 1e-24 * syy:
-        raise InputError("the points lie exactly on a line. The measured values are needed, with all their digits.")
+        remedy = "The measured values are needed, with all their digits."
+        raise refusal("no_scatter", "", "the points lie exactly on a line.", remedy)
     return FittedLine(
         mean_y - slope * mean_x, slope, math.sqrt(squares / dof), 1 - squares / syy, dof, weight, mean_x, sxx
     )

@@ -44,7 +44,7 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
             for name, found in columns.items()
             if name not in labels
         }
-        data = Data(labels, numbers, tuple(f"{path.name}, row {row.number}" for row in table.rows))
+        data = Data(labels, numbers, tuple(Place(path.name, row.number) for row in table.rows))
     return {analyte: rows.without("analyte") for analyte, rows in data.split("analyte").items()}
 
 
@@ -165,5 +165,5 @@ def _groups_side_by_side(table: Table, groups: Sequence[reader.Column], analyte:
         "analyte": tuple(name for name, _ in found),
         "group": tuple(cell.column.name.replace("_", " ") for _, cell in found),
     }
-    places = tuple(f"{table.path.name}, row {cell.row}" for _, cell in found)
+    places = tuple(Place(table.path.name, cell.row) for _, cell in found)
     return Data(names, {"value": _numbers("value", [[cell] for _, cell in found])}, places)

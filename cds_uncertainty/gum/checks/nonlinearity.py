@@ -21,7 +21,12 @@ SECOND_ORDER_INPUTS = 200  # the number of terms grows as the square of this
 
 @dataclass(frozen=True)
 class Kragten:
-    """The spreadsheet method (J. Kragten, Analyst 119, 1994, 2161): each input in turn is raised by its u."""
+    """The spreadsheet method (J. Kragten, Analyst 119, 1994, 2161): each input in turn is raised by its u.
+
+    Attributes:
+        u: The combined standard uncertainty by this method.
+        differences: The result's change, by the name of the input that was raised.
+    """
 
     u: float  # NaN if a step leaves the range in which the equations have a value
     differences: dict[str, float]  # the result's change, for each line of the budget
@@ -32,6 +37,14 @@ class Kragten:
 
 
 def kragten(budget: Budget) -> Kragten:
+    """Check a budget by finite steps (J. Kragten, Analyst 119, 1994, 2161; GUM 5.1.3, note 2).
+
+    Args:
+        budget: The budget to check.
+
+    Returns:
+        The result's change for each input, and the u that they combine to. That is NaN if a step has no value.
+    """
     inputs = budget.inputs
     changes = _changes(budget, inputs, np.arange(len(inputs))[:, None], np.ones(len(inputs))).tolist()
     u = math.nan
@@ -99,7 +112,14 @@ def _noise(budget: Budget) -> float:
 
 
 def nonlinearity_notices(budget: Budget, steps: Kragten | None = None) -> tuple[Notice, ...]:
-    """Warnings that a first-order budget does not describe this model. Pass `steps` if they are at hand."""
+    """Warn where the first order is not enough (GUM 5.1.2, note).
+
+    Args:
+        budget: The budget to check.
+
+    Returns:
+        The warnings; none if the budget can be taken as linear.
+    """
     steps = steps or kragten(budget)
     name, linear = budget.name or "the result", significant(budget.u, 3)
     advice = "Check the interval by Monte Carlo (--monte-carlo)."

@@ -13,7 +13,7 @@ from cds_uncertainty.gum.coverage import check_coverage, coverage_factor
 from cds_uncertainty.gum.graph.arrays import Array, Evaluator
 from cds_uncertainty.gum.model import Budget
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 
 MONTE_CARLO_COVERAGE = 0.95  # that of JCGM 101's own examples
 MOST_TRIALS = 50_000_000  # 400 MB of results
@@ -30,6 +30,17 @@ Progress = Callable[[int, int | None], None]  # the trials done, and their total
 
 @dataclass(frozen=True)
 class MonteCarlo:
+    """The outcome of `monte_carlo` (JCGM 101, 7.6 to 8.2).
+
+    Attributes:
+        mean: Of the trials; None where an input's t distribution has none.
+        u: Their standard deviation; None likewise.
+        low: The lower end of the coverage interval that was asked for.
+        high: Its upper end.
+        validates_linear: Whether both ends of `linear`, the budget's own interval, lie within `tolerance` of these.
+        notices: Warnings about the check itself.
+    """
+
     mean: float | None  # None where an input's t distribution has no such moment
     u: float | None
     low: float  # the ends of the `interval` asked for
@@ -68,7 +79,23 @@ def monte_carlo(
     digits: int = 2,
     progress: Progress | None = None,
 ) -> MonteCarlo:
-    """Draw the budget's inputs and evaluate its equations. `digits` is how many digits of u the verdict holds to."""
+    """Check a budget by drawing its inputs and evaluating its equations (JCGM 101, clauses 7 and 8).
+
+    Args:
+        budget: The budget to check.
+        trials: How many, or "adaptive" to go on until the figures settle (JCGM 101, 7.9).
+        seed: The same seed gives the same figures.
+        coverage: The coverage probability of the intervals.
+        interval: The interval that is compared with the budget's: "symmetric" or "shortest" (JCGM 101, 7.7).
+        digits: The significant digits of u to which the verdict holds: 1 or 2.
+        progress: Is told the trials done, and their total unless that is adaptive.
+
+    Returns:
+        The mean, u and intervals, and whether they bear out the budget.
+
+    Raises:
+        InputError: If an argument is out of range, or the equations have no value in over 0.1 % of the trials.
+    """
     _check(trials, seed, coverage, interval, digits)
     name = budget.name or "the result"
     sampler, evaluate = Sampler(budget, seed), Evaluator(budget.quantity)
@@ -93,7 +120,8 @@ def monte_carlo(
     low, high = intervals[interval]
     mean, u = _moments(values)
     if not math.isfinite(high - low) or (fewest_dof > 2 and not math.isfinite(u)):
-        raise InputError(f"overflow: the Monte Carlo values of {name} are too large. Check the inputs' uncertainties.")
+        remedy = "Check the inputs' uncertainties."
+        raise refusal("not_computable", "", f"overflow: the Monte Carlo values of {name} are too large.", remedy)
     expanded = coverage_factor(budget.dof, coverage) * budget.u
     linear = (budget.value - expanded, budget.value + expanded)
     tolerance = numerical_tolerance(budget.u or (u if fewest_dof > 2 else (high - low) / 4), digits)
@@ -110,16 +138,18 @@ def monte_carlo(
 def _check(trials: Trials, seed: int, coverage: float, interval: str, digits: int) -> None:
     check_coverage(coverage)
     if coverage > 0.9999:
-        raise InputError(f"Monte Carlo takes a coverage probability of up to 0.9999, not {coverage:g}.")
+        message = f"Monte Carlo takes a coverage probability of up to 0.9999, not {coverage:g}."
+        raise refusal("out_of_range", "", message)
     fewest = math.ceil(round(5 / min(coverage, 1 - coverage), 6))
     if trials != "adaptive" and not (isinstance(trials, Integral) and fewest <= int(trials) <= MOST_TRIALS):
-        raise InputError(f'Monte Carlo takes from {fewest} to {MOST_TRIALS} trials, or "adaptive"; not {trials}.')
+        message = f'Monte Carlo takes from {fewest} to {MOST_TRIALS} trials, or "adaptive"; not {trials}.'
+        raise refusal("out_of_range", "", message)
     if seed < 0:
-        raise InputError(f"the seed must be a whole number, zero or more; not {seed}.")
+        raise refusal("out_of_range", "", f"the seed must be a whole number, zero or more; not {seed}.")
     if interval not in ("symmetric", "shortest"):
-        raise InputError(f'the interval is "symmetric" or "shortest", not "{interval}".')
+        raise refusal("unknown_name", "", f'the interval is "symmetric" or "shortest", not "{interval}".')
     if digits not in (1, 2):
-        raise InputError(f"the verdict holds to 1 or 2 significant digits of u, not {digits}.")
+        raise refusal("out_of_range", "", f"the verdict holds to 1 or 2 significant digits of u, not {digits}.")
 
 
 def numerical_tolerance(u: float, digits: int) -> float:
@@ -233,7 +263,7 @@ def _loss_notices(name: str, kept: int, drawn: int) -> list[Notice]:
         "where a root, logarithm or power is undefined or overflows."
     )
     if drawn - kept > TOLERATED_LOSS * drawn:
-        raise InputError(f"{message} Give that input a bounded distribution, such as rectangular.")
+        raise refusal("not_computable", "", message, "Give that input a bounded distribution, such as rectangular.")
     return [Notice("monte_carlo_lost_trials", f"{message} Those trials are left out.")] if kept < drawn else []
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
@@ -12,7 +13,7 @@ from cds_uncertainty.gum.graph.quantity import Quantity, constant
 from cds_uncertainty.gum.graph.walks import ancestors
 from cds_uncertainty.gum.model import Model
 from cds_uncertainty.gum.wording import at, listed, nearest
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, Place, refusal
 
 _PI = ("pi", "π")  # unless the model has a quantity of that name
 
@@ -31,14 +32,15 @@ def build(file: ModelFile, skip: Sequence[tuple[str, str]] = ()) -> tuple[Model,
         model.define(name, file.equations[name].build(named), **file.labels.get(name, {}))
     pairs = [*_simultaneous(file), *file.correlations]
     skipped = _matching(pairs, skip)
-    with at("correlations"):
+    with at("correlations", "correlations"):
         for pair in pairs:
             if pair not in skipped:
                 model.correlate(*pair)
     try:
         model.correlations()
     except InputError as error:
-        raise InputError(f"{error} To leave pairs out, name each as in --skip-correlations a,b.") from None
+        hint = "To leave pairs out, name each as in --skip-correlations a,b."
+        raise InputError(*(replace(p, remedy=f"{p.remedy} {hint}".strip()) for p in error.problems)) from None
     return model, tuple(skipped)
 
 
@@ -49,7 +51,9 @@ def _order(file: ModelFile) -> list[str]:
         for _, used, column in expression.names:
             if used not in file.equations and used not in file.inputs and used not in _PI:
                 hint = nearest(used, [*file.inputs, *file.equations])
-                raise expression.error(column, f'"{used:.60}" is unknown: no input or equation defines it. {hint}')
+                raise expression.error(
+                    "unknown_name", column, f'"{used:.60}" is unknown: no input or equation defines it.', hint
+                )
         uses[name] = [step.text for step in expression.names if step.text in file.equations]
     try:
         return list(TopologicalSorter(uses).static_order())
@@ -58,8 +62,8 @@ def _order(file: ModelFile) -> list[str]:
         shown = " needs ".join(cycle if len(cycle) < 12 else [*cycle[:8], "...", cycle[-1]])
         expression = file.equations[cycle[0]]
         column = next(step.column for step in expression.names if step.text == cycle[1])
-        problem = f"the equations form a cycle: {shown}. Solve for one of them, so that none needs itself."
-        raise expression.error(column, problem) from None
+        remedy = "Solve for one of them, so that none needs itself."
+        raise expression.error("conflict", column, f"the equations form a cycle: {shown}.", remedy) from None
 
 
 def _simultaneous(file: ModelFile) -> Iterator[NamedPair]:
@@ -69,14 +73,14 @@ def _simultaneous(file: ModelFile) -> Iterator[NamedPair]:
         if stated.readings and stated.labels.get("pool"):
             pools.setdefault(stated.labels["pool"], {})[name] = _unit_deviations(stated.readings)
     if sum(math.comb(len(series), 2) for series in pools.values()) > MOST_CORRELATIONS:
-        raise InputError(f"the pools' readings make more than the limit of {MOST_CORRELATIONS} correlated pairs.")
+        message = f"the pools' readings make more than the limit of {MOST_CORRELATIONS} correlated pairs."
+        raise refusal("over_limit", "", message)
     for pool, series in pools.items():
         for (a, first), (b, second) in combinations(series.items(), 2):
             if len(first) != len(second):
-                raise InputError(
-                    f'pool "{pool}": {a} has {len(first)} readings and {b} has {len(second)}. '
-                    "Readings in one pool were taken together, so give each input the same number."
-                )
+                message = f"{a} has {len(first)} readings and {b} has {len(second)}."
+                remedy = "Readings in one pool were taken together, so give each input the same number."
+                raise refusal("conflict", Place(within=f'pool "{pool}"'), message, remedy)
             yield a, b, max(-1.0, min(1.0, math.fsum(x * y for x, y in zip(first, second, strict=True))))
 
 
@@ -96,7 +100,8 @@ def _matching(pairs: Sequence[NamedPair], patterns: Iterable[tuple[str, str]]) -
             if any(fnmatchcase(a, first) and fnmatchcase(b, second) for a, b in (pair[:2], pair[1::-1]))
         ]
         if not matches:
-            raise InputError(f"no correlation between {first} and {second} is there to be skipped. Check both names.")
+            message = f"no correlation between {first} and {second} is there to be skipped."
+            raise refusal("unknown_name", "", message, "Check both names.")
         found |= dict.fromkeys(matches)
     return found
 

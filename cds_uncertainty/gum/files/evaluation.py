@@ -18,14 +18,27 @@ NamedPair = tuple[str, str, float]
 
 @dataclass(frozen=True)
 class StoredFigures:
-    """GUM Workbench's own answer for a quantity, as saved in its file."""
+    """GUM Workbench's own answer for a quantity, as saved in its file.
+
+    Attributes:
+        value: Its estimate.
+        u: Its standard uncertainty.
+        dof: Its effective degrees of freedom.
+    """
 
     value: float
     u: float
     dof: float
 
     def agrees_with(self, budget: Budget) -> bool:
-        """Its u can differ from that of exact sensitivities in the fifth digit, and is allowed 0.1 %."""
+        """Its u can differ from that of exact sensitivities in the fifth digit, and is allowed 0.1 %.
+
+        Args:
+            budget: Our budget of the same quantity.
+
+        Returns:
+            Whether both the value and u agree.
+        """
         same_value = math.isclose(self.value, budget.value, rel_tol=1e-9, abs_tol=1e-6 * budget.u)
         return same_value and math.isclose(self.u, budget.u, rel_tol=1e-3, abs_tol=1e-12 * abs(budget.value))
 
@@ -35,6 +48,16 @@ class StoredFigures:
 
 @dataclass(frozen=True)
 class ModelResult:
+    """One result of a model file.
+
+    Attributes:
+        budget: Its GUM budget.
+        kragten: The check by finite steps.
+        monte_carlo: The check by Monte Carlo, if one was asked for.
+        before: The budget without the evaluation's changes, if there are any.
+        notices: Its warnings.
+    """
+
     budget: Budget
     kragten: Kragten
     monte_carlo: MonteCarlo | None = None
@@ -48,6 +71,16 @@ class ModelResult:
 
 @dataclass(frozen=True)
 class ModelEvaluation:
+    """An evaluated model file. Made by `evaluate_model`; `evaluation[name]` gives a budget.
+
+    Attributes:
+        results: Each result with its checks.
+        intermediates: The budgets of the other equations.
+        correlations: (name, name, r) between results (GUM H.2.3).
+        stored: GUM Workbench's own figures, by name.
+        notices: The warnings that concern the whole model.
+    """
+
     title: str
     source: str  # the file as it was named; empty for a model from Python
     model: Model = field(repr=False)

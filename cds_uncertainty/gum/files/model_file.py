@@ -10,7 +10,7 @@ from cds_uncertainty.gum.files.parser import NAME, Expression, parse_equation
 from cds_uncertainty.gum.files.stated_input import StatedInput, stated_input, text
 from cds_uncertainty.gum.notation import number
 from cds_uncertainty.gum.wording import at, nearest
-from cds_uncertainty.messages import InputError, Notice, suggestion
+from cds_uncertainty.messages import Notice, Place, refusal, suggestion
 
 FORMAT = 1
 MOST_QUANTITIES = 50_000
@@ -37,9 +37,11 @@ class ModelFile:
         for target, figure in changes.items():
             name, _, key = target.partition(".")
             if name in self.equations:
-                raise InputError(f"{name} is computed, so it cannot be set. Change an input that it rests on.")
+                remedy = "Change an input that it rests on."
+                raise refusal("conflict", "", f"{name} is computed, so it cannot be set.", remedy)
             if name not in self.inputs:
-                raise InputError(f'"{name}" cannot be set, as it is not an input. {nearest(name, self.inputs)}')
+                remedy = nearest(name, self.inputs)
+                raise refusal("unknown_name", "", f'"{name}" cannot be set, as it is not an input.', remedy)
             keys = figure if isinstance(figure, Mapping) and not key else {key or "value": figure}
             by_input.setdefault(name, {}).update(keys)
         inputs = dict(self.inputs)
@@ -52,22 +54,28 @@ class ModelFile:
 def model_file_from(document: Mapping[str, object]) -> ModelFile:
     version = document.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
-        raise InputError(f"it has format {version}, and this version reads format {FORMAT}. Please upgrade.")
+        remedy = "Please upgrade."
+        raise refusal("version", "", f"it has format {version}, and this version reads format {FORMAT}.", remedy)
     if version != FORMAT:
-        raise InputError(f"format must be the number {FORMAT}, or be left out.")
+        raise refusal("bad_value", "", f"format must be the number {FORMAT}, or be left out.")
     if "analytes" in document:
-        raise InputError('this is a method, not a model file. Evaluate its run with "cds-uncertainty run".')
+        remedy = 'Evaluate its run with "cds-uncertainty run".'
+        raise refusal("file_unreadable", "", "this is a method, not a model file.", remedy)
     for key in document:
         if key not in _KEYS:
-            raise InputError(f'"{key}" is not a key of a model file. {suggestion(str(key), _KEYS[:-1])}')
+            remedy = suggestion(str(key), _KEYS[:-1])
+            raise refusal("unknown_name", Place(key=(key,)), f'"{key}" is not a key of a model file.', remedy)
     entries = _table(document, "inputs")
     texts = _texts(document, "equations", "[;\n]")
     if not texts:
-        raise InputError('it has no equations. Above [inputs], add a line such as equations = ["c = m / V"].')
+        remedy = 'Above [inputs], add a line such as equations = ["c = m / V"].'
+        raise refusal("missing", "", "it has no equations.", remedy)
     if len(entries) + len(texts) > MOST_QUANTITIES:
-        raise InputError(f"it has more than the limit of {MOST_QUANTITIES} inputs and equations. Split the model.")
+        message = f"it has more than the limit of {MOST_QUANTITIES} inputs and equations."
+        raise refusal("over_limit", "", message, "Split the model.")
     if sum(map(len, texts)) > MOST_CHARACTERS_IN_ALL:
-        raise InputError(f"its equations are longer than the limit of {MOST_CHARACTERS_IN_ALL} characters in all.")
+        message = f"its equations are longer than the limit of {MOST_CHARACTERS_IN_ALL} characters in all."
+        raise refusal("over_limit", "", message)
     inputs = {name: _input(name, entry) for name, entry in entries.items()}
     equations = _equations(texts, inputs)
     return ModelFile(
@@ -83,10 +91,13 @@ def model_file_from(document: Mapping[str, object]) -> ModelFile:
 def _table(document: Mapping[str, object], key: str) -> Mapping[str, object]:
     table = document.get(key, {})
     if not isinstance(table, Mapping):
-        raise InputError(f"{key} must be a table: a line [{key}], with one name to a line below it.")
+        raise refusal(
+            "bad_value", Place(key=(key,)), f"{key} must be a table: a line [{key}], with one name to a line below it."
+        )
     for name in ("equations", "results", "correlations", "title"):
         if isinstance(table.get(name), str if name == "title" else list):
-            raise InputError(f'"{name}" stands below [{key}], and so is taken for part of it. Move it to the top.')
+            message = f'"{name}" stands below [{key}], and so is taken for part of it.'
+            raise refusal("syntax", Place(key=(key, name)), message, "Move it to the top.")
     return table
 
 
@@ -96,24 +107,29 @@ def _texts(document: Mapping[str, object], key: str, separator: str) -> list[str
     if isinstance(entry, str):
         entry = re.split(separator, entry)
     if not isinstance(entry, list | tuple) or not all(isinstance(item, str) for item in entry):
-        raise InputError(f'{key} must be a list of texts in quotes, as in {key} = ["...", "..."].')
+        raise refusal(
+            "bad_value", Place(key=(key,)), f'{key} must be a list of texts in quotes, as in {key} = ["...", "..."].'
+        )
     return [item.strip().removesuffix(";") for item in entry if item.strip()]
 
 
 def _input(name: str, entry: object) -> StatedInput:
-    with at(f'input "{name!s:.60}"'):
+    with at(f'input "{name!s:.60}"', "inputs", name):
         if not (isinstance(name, str) and NAME.fullmatch(name)):
-            raise InputError("a name is made of letters, digits and _, and does not begin with a digit. Rename it.")
+            message = "a name is made of letters, digits and _, and does not begin with a digit."
+            raise refusal("bad_value", "", message, "Rename it.")
         return stated_input(entry)
 
 
 def _equations(texts: Sequence[str], inputs: Mapping[str, StatedInput]) -> dict[str, Expression]:
     equations: dict[str, Expression] = {}
     for count, equation in enumerate(texts, 1):
-        name, expression = parse_equation(equation, f"equation {count}")
+        name, expression = parse_equation(equation, Place(key=("equations", count - 1), within=f"equation {count}"))
         if name in equations or name in inputs:
             other = equations[name].place if name in equations else "[inputs]"
-            raise expression.error(0, f"{name:.60} is defined twice, here and in {other}. Keep one, or rename it.")
+            raise expression.error(
+                "conflict", 0, f"{name:.60} is defined twice, here and in {other}.", "Keep one, or rename it."
+            )
         equations[name] = expression
     return equations
 
@@ -126,12 +142,14 @@ def _results(
         used = {step.text for expression in equations.values() for step in expression.names}
         results = [name for name in equations if name not in used]
     elif not results:
-        raise InputError("results is empty. Name the quantities to report, or leave the line out.")
+        raise refusal("missing", "", "results is empty.", "Name the quantities to report, or leave the line out.")
     if len(results) > MOST_RESULTS:
-        raise InputError(f"it has more than the limit of {MOST_RESULTS} results. Name fewer in results.")
+        remedy = "Name fewer in results."
+        raise refusal("over_limit", "", f"it has more than the limit of {MOST_RESULTS} results.", remedy)
     for name in results:
         if name not in equations and name not in inputs:
-            raise InputError(f'results: no equation defines "{name:.60}". {nearest(name, equations)}')
+            message = f'no equation defines "{name:.60}".'
+            raise refusal("unknown_name", Place(key=("results",), within="results"), message, nearest(name, equations))
     return tuple(dict.fromkeys(results))
 
 
@@ -141,28 +159,29 @@ def _correlations(
     form = 'Write it as { between = ["a", "b"], r = 0.8 }, within correlations = [ ].'
     pairs: list[NamedPair] = []
     for count, entry in enumerate(entries if isinstance(entries, list | tuple) else [None], 1):
-        with at(f"correlation {count}"):
+        with at(f"correlation {count}", "correlations", count - 1):
             if not isinstance(entry, Mapping) or set(entry) != {"between", "r"}:
-                raise InputError(f"it needs the keys between and r, and no others. {form}")
+                raise refusal("bad_value", "", "it needs the keys between and r, and no others.", form)
             names = _texts(entry, "between", ",")
             if len(names) < 2:
-                raise InputError(f"between needs two or more inputs. {form}")
+                raise refusal("too_few", "", "between needs two or more inputs.", form)
             if len(pairs) + len(names) * (len(names) - 1) // 2 > MOST_CORRELATIONS:
-                raise InputError(f"there are more than the limit of {MOST_CORRELATIONS} correlated pairs.")
+                message = f"there are more than the limit of {MOST_CORRELATIONS} correlated pairs."
+                raise refusal("over_limit", "", message)
             for name in names:
                 if name in equations:
-                    raise InputError(f"{name} is computed. Correlate the inputs that it rests on.")
+                    raise refusal("conflict", "", f"{name} is computed.", "Correlate the inputs that it rests on.")
                 if name not in inputs:
-                    raise InputError(f'"{name:.60}" is not an input. {nearest(name, inputs)}')
+                    raise refusal("unknown_name", "", f'"{name:.60}" is not an input.', nearest(name, inputs))
             r = number("r", entry["r"])
             pairs += [(a, b, r) for a, b in combinations(names, 2)]
     return tuple(pairs)
 
 
 def _labels(name: str, entry: object, equations: Mapping[str, Expression]) -> dict[str, str]:
-    with at(f'[quantities], "{name!s:.60}"'):
+    with at(f'[quantities], "{name!s:.60}"', "quantities", name):
         if name not in equations:
-            raise InputError(f"no equation defines it. {nearest(str(name), equations)}")
+            raise refusal("unknown_name", "", "no equation defines it.", nearest(str(name), equations))
         if not isinstance(entry, Mapping) or not set(entry) <= {"unit", "description"}:
-            raise InputError('write it as { unit = "mg/l", description = "..." }.')
+            raise refusal("bad_value", "", 'write it as { unit = "mg/l", description = "..." }.')
         return {key: text(key, label) for key, label in entry.items()}

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from cds_uncertainty.gum.graph.operations import FUNCTIONS, OPERATIONS
 from cds_uncertainty.gum.graph.quantity import Quantity, apply, constant
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import Code, InputError, Place, Problem, suggestion
 
 MOST_CHARACTERS = 100_000
 MOST_NESTING = 100
@@ -32,15 +32,15 @@ class PostfixStep(NamedTuple):
 @dataclass(frozen=True)
 class Expression:
     text: str
-    place: str  # for messages, as in "equation 2"
+    place: Place  # as in "equation 2"
     steps: tuple[PostfixStep, ...]
 
     @property
     def names(self) -> list[PostfixStep]:
         return [step for step in self.steps if step.kind == "name"]
 
-    def error(self, column: int, problem: object) -> InputError:
-        return _error(self.text, self.place, column, problem)
+    def error(self, code: Code, column: int, message: str, remedy: str = "") -> InputError:
+        return _error(self.text, self.place, code, column, message, remedy)
 
     def build(self, quantity_named: Callable[[str], Quantity]) -> Quantity:
         stack: list[Quantity] = []
@@ -53,32 +53,35 @@ class Expression:
                 else:
                     arity = OPERATIONS[kind].arity
                     stack[-arity:] = [apply(kind, *stack[-arity:])]
-            except InputError as problem:
-                raise self.error(column, f"{problem} Check the equation and its inputs' values.") from None
+            except InputError as error:
+                cause = error.problems[0]
+                remedy = f"{cause.remedy} Check the equation and its inputs' values.".strip()
+                raise self.error(cause.code, column, cause.message, remedy) from None
         return stack[0]
 
 
-def _error(text: str, place: str, column: int, problem: object) -> InputError:
+def _error(text: str, place: Place, code: Code, column: int, message: str, remedy: str = "") -> InputError:
     """The message, then the equation around the place with a mark under it."""
     start = max(0, column - 45)
     before = "..." * (start > 0) + text[start:column]
     shown = before + text[column : column + 25] + "..." * (len(text) > column + 25)
     shown = "".join(character if character.isprintable() else " " for character in shown)
-    return InputError(f"{place}, character {column + 1}: {problem}\n    {shown}\n    {' ' * len(before)}^")
+    place = replace(place, within=f"{place.within}, character {column + 1}")
+    return InputError(Problem(code, place, message, remedy, f"    {shown}\n    {' ' * len(before)}^"))
 
 
-def parse_equation(text: str, place: str) -> tuple[str, Expression]:
+def parse_equation(text: str, place: Place) -> tuple[str, Expression]:
     """The name on the left of "=", and the expression on its right."""
     left, equals, _ = text[:MOST_CHARACTERS].translate(PLAIN_SIGNS).partition("=")
     if not equals or not NAME.fullmatch(left.strip()):
-        raise _error(text, place, 0, 'an equation begins with one name and "=", as in "c = m / V".')
+        raise _error(text, place, "syntax", 0, 'an equation begins with one name and "=", as in "c = m / V".')
     return left.strip(), parse_expression(text, place, len(left) + 1)
 
 
-def parse_expression(text: str, place: str, start: int = 0) -> Expression:
+def parse_expression(text: str, place: Place, start: int = 0) -> Expression:
     if len(text) > MOST_CHARACTERS:
-        problem = f"it is longer than the limit of {MOST_CHARACTERS} characters. Split it into several equations."
-        raise _error(text, place, MOST_CHARACTERS, problem)
+        message = f"it is longer than the limit of {MOST_CHARACTERS} characters."
+        raise _error(text, place, "over_limit", MOST_CHARACTERS, message, "Split it into several equations.")
     reader = _EquationReader(text, place)
     for token in reader.tokens(start):
         (reader.operand if reader.wants_operand else reader.operator)(token)
@@ -90,15 +93,15 @@ class _EquationReader:
     """Dijkstra's shunting yard."""
 
     text: str
-    place: str
+    place: Place
     wants_operand: bool = True
     steps: list[PostfixStep] = field(default_factory=list)
     pending: list[PostfixStep] = field(default_factory=list)  # operators, brackets and functions
     commas_due: list[int] = field(default_factory=list)  # for each open bracket
     nesting: int = 0
 
-    def refuse(self, column: int, problem: str) -> InputError:
-        return _error(self.text, self.place, column, problem)
+    def refuse(self, column: int, message: str, remedy: str = "", code: Code = "syntax") -> InputError:
+        return _error(self.text, self.place, code, column, message, remedy)
 
     def tokens(self, start: int) -> Iterator[PostfixStep]:
         for match in _TOKEN.finditer(self.text.translate(PLAIN_SIGNS), start):
@@ -111,7 +114,7 @@ class _EquationReader:
 
     def operand(self, token: PostfixStep) -> None:
         if token.kind == "number" and math.isinf(float(token.text)):
-            raise self.refuse(token.column, "overflow: this number is too large.")
+            raise self.refuse(token.column, "overflow: this number is too large.", code="not_computable")
         if token.kind in ("number", "name"):
             self.steps.append(token)
             self.wants_operand = False
@@ -127,10 +130,11 @@ class _EquationReader:
     def function(self, token: PostfixStep) -> str:
         word = token.text.lower()
         if word == "log" and token.text != word:
-            raise self.refuse(token.column, f"{token.text} could mean either logarithm. Write ln or log10.")
+            remedy = "ambiguous"
+            raise self.refuse(token.column, f"{token.text} could mean either logarithm.", "Write ln or log10.", remedy)
         if (name := _SPELLINGS.get(word, word)) not in FUNCTIONS:
-            problem = f'{_quoted(token)} is not a function. {suggestion(word[:40], FUNCTIONS)} To multiply, write "*".'
-            raise self.refuse(token.column, problem)
+            remedy = f'{suggestion(word[:40], FUNCTIONS)} To multiply, write "*".'
+            raise self.refuse(token.column, f"{_quoted(token)} is not a function.", remedy, "unknown_name")
         return name
 
     def operator(self, token: PostfixStep) -> None:
@@ -144,27 +148,29 @@ class _EquationReader:
         elif token.kind == ")":
             self.unwind(1)
             if not self.pending:
-                raise self.refuse(token.column, 'this ")" closes nothing. Remove it, or add its "(".')
+                raise self.refuse(token.column, 'this ")" closes nothing.', 'Remove it, or add its "(".')
             if self.commas_due.pop():
                 raise self.refuse(token.column, f"{self.pending[-1].text} needs two arguments, separated by a comma.")
             self.pop()
         elif token.kind == ",":
             if not (self.commas_due and self.commas_due[-1]):
-                raise self.refuse(token.column, "a comma does not belong here. Write decimals with a point, as in 1.5.")
+                remedy = "Write decimals with a point, as in 1.5."
+                raise self.refuse(token.column, "a comma does not belong here.", remedy)
             self.unwind(1)
             self.commas_due[-1] -= 1
             self.wants_operand = True
         elif token.kind in ("number", "name", "call", "("):
-            raise self.refuse(token.column, f'an operator is missing before {_quoted(token)}. To multiply, write "*".')
+            remedy = 'To multiply, write "*".'
+            raise self.refuse(token.column, f"an operator is missing before {_quoted(token)}.", remedy)
         else:
-            raise self.refuse(token.column, f"{_quoted(token)} has no meaning here. The operators are + - * / **.")
+            raise self.refuse(token.column, f"{_quoted(token)} has no meaning here.", "The operators are + - * / **.")
 
     def push(self, step: PostfixStep) -> None:
         self.pending.append(step)
         self.nesting += _nests(step)
         if self.nesting > MOST_NESTING:
-            problem = f"it is nested deeper than the limit of {MOST_NESTING}. Split it into several equations."
-            raise self.refuse(step.column, problem)
+            message = f"it is nested deeper than the limit of {MOST_NESTING}."
+            raise self.refuse(step.column, message, "Split it into several equations.", "over_limit")
 
     def pop(self) -> None:
         step = self.pending.pop()
@@ -181,7 +187,7 @@ class _EquationReader:
             raise self.refuse(len(self.text), "it ends where a number or a name is expected.")
         self.unwind(1)
         if self.pending:
-            raise self.refuse(self.pending[-1].column, 'this bracket is never closed. Add ")".')
+            raise self.refuse(self.pending[-1].column, "this bracket is never closed.", 'Add ")".')
         return tuple(self.steps)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from cds_uncertainty.gum.files.parser import NUMBER, PLAIN_SIGNS
 from cds_uncertainty.gum.graph.estimate import Estimate
 from cds_uncertainty.gum.notation import KEYS, UNCERTAINTY_KEYS, estimate_from, number, readings_from
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import refusal, suggestion
 
 LABELS = ("unit", "description", "source", "origin", "pool")
 _FIGURE = re.compile(rf"([+-]?{NUMBER.pattern})\s*(.*)", re.DOTALL)
@@ -37,15 +37,18 @@ class StatedInput:
 
 def stated_input(entry: object) -> StatedInput:
     if isinstance(entry, list | tuple):
-        raise InputError("a list is not an input. Repeated readings are written { readings = [1.01, 1.02, 0.99] }.")
+        remedy = "Repeated readings are written { readings = [1.01, 1.02, 0.99] }."
+        raise refusal("bad_value", "", "a list is not an input.", remedy)
     table = entry if isinstance(entry, Mapping) else {"value": entry}
     for key in table:
         if key not in (*KEYS, *LABELS):
-            raise InputError(f'"{key}" is not a key of an input. {suggestion(str(key), (*KEYS, *LABELS))}')
+            remedy = suggestion(str(key), (*KEYS, *LABELS))
+            raise refusal("unknown_name", "", f'"{key}" is not a key of an input.', remedy)
     labels = {key: text(key, table[key]) for key in LABELS if key in table}
     figures = {key: figure for key, figure in table.items() if key in KEYS}
     if "value" not in figures and "readings" not in figures:
-        raise InputError("it has no value. Add one; for a correction that is taken to be nil, write value = 0.")
+        remedy = "Add one; for a correction that is taken to be nil, write value = 0."
+        raise refusal("missing", "", "it has no value.", remedy)
     plain, unit = _plain(figures, labels.get("unit", ""))
     estimate = estimate_from(plain | {"u": 0.0} if plain.keys() == {"value"} else plain)
     readings = tuple(readings_from(plain["readings"])) if "readings" in plain else ()
@@ -54,7 +57,7 @@ def stated_input(entry: object) -> StatedInput:
 
 def text(key: str, entry: object) -> str:
     if not isinstance(entry, str):
-        raise InputError(f'{key} must be text in quotes, as in {key} = "...".')
+        raise refusal("bad_value", "", f'{key} must be text in quotes, as in {key} = "...".')
     return entry
 
 
@@ -66,15 +69,17 @@ def _plain(figures: Mapping[str, object], label: str) -> tuple[dict[str, object]
     value, value_unit = split["value"]
     if value_unit == "%" and label != "%":
         if any(unit != "%" and size for size, unit in split.values()):
-            raise InputError('the value is a percentage, so write its uncertainty as one too, as in "0.6 %".')
+            raise refusal("unit", "", 'the value is a percentage, so write its uncertainty as one too, as in "0.6 %".')
         return {**figures, **{key: size / 100 for key, (size, _) in split.items()}}, label
     relative = {key for key, (_, unit) in split.items() if unit == "%" and label != "%"}
     if relative and not value:
-        raise InputError("a percentage of the value 0 would be no uncertainty at all. Give it in the value's unit.")
+        remedy = "Give it in the value's unit."
+        raise refusal("out_of_range", "", "a percentage of the value 0 would be no uncertainty at all.", remedy)
     units = {unit or label for key, (_, unit) in split.items() if key not in relative} | ({label} - {""})
     if len(units) > 1:
         named = " and ".join(f'"{unit}"' if unit else "no unit" for unit in sorted(units))
-        raise InputError(f"its figures have {named}. A model file converts no units, so give them all in one.")
+        remedy = "A model file converts no units, so give them all in one."
+        raise refusal("unit", "", f"its figures have {named}.", remedy)
     sizes = {key: size * abs(value) / 100 if key in relative else size for key, (size, _) in split.items()}
     return {**figures, **sizes}, units.pop()
 
@@ -85,7 +90,9 @@ def _split(key: str, figure: object) -> tuple[float, str]:
         return number(key, figure), ""
     match = _FIGURE.fullmatch(figure.replace("％", "%").translate(PLAIN_SIGNS).strip())
     if match and match[2].startswith(","):
-        raise InputError(f'{key} is "{figure:.60}". Write decimals with a point, and no thousands separator.')
+        remedy = "Write decimals with a point, and no thousands separator."
+        raise refusal("bad_value", "", f'{key} is "{figure:.60}".', remedy)
     if not match or not _UNIT.match(match[2]):
-        raise InputError(f'{key} is "{figure:.60}", which is not a number. Write it as 0.05 or 5e-2, or as "0.2 %".')
+        remedy = 'Write it as 0.05 or 5e-2, or as "0.2 %".'
+        raise refusal("bad_value", "", f'{key} is "{figure:.60}", which is not a number.', remedy)
     return number(key, float(match[1])), match[2]

@@ -10,7 +10,7 @@ from cds_uncertainty.gum.files.model_file import ModelFile, model_file_from
 from cds_uncertainty.gum.files.parser import parse_expression
 from cds_uncertainty.gum.graph.quantity import Quantity
 from cds_uncertainty.gum.wording import at, listed
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, Place, refusal
 
 INFINITE_DOF = 10_000
 NORMAL_DOF = 50  # what the program's stored results imply for its type B normal inputs
@@ -61,15 +61,14 @@ def is_workbench(text: str) -> bool:
 def workbench_file_from(text: str) -> ModelFile:
     sections = _sections(text)
     if sections.get("Header", {}).get("Format") != "SMU":
-        raise InputError('it does not begin with [Header] and "Format=SMU", so it is not a GUM Workbench file.')
+        message = 'it does not begin with [Header] and "Format=SMU", so it is not a GUM Workbench file.'
+        raise refusal("file_unreadable", "", message)
     names = _names(_numbered(sections, "Components", "Comp"))
     components = {name: _section(sections, f"COMP {i}") for i, name in enumerate(names)}
     for name, section in components.items():
         if (kind := section.get("Type", "")) not in (*_COMPUTED, *_INPUT_KEYS):
-            raise InputError(
-                f'{name} has the type "{kind}", which is not understood. '
-                f"In GUM Workbench, restate it as one of {', '.join(_INPUT_KEYS)}."
-            )
+            remedy = f"In GUM Workbench, restate it as one of {', '.join(_INPUT_KEYS)}."
+            raise refusal("unknown_name", "", f'{name} has the type "{kind}", which is not understood.', remedy)
     _refuse_unknown(sections, len(names))
     computed = {name: section for name, section in components.items() if section["Type"] in _COMPUTED}
     results = [name for name, section in computed.items() if section["Type"] == "Result"]
@@ -86,7 +85,9 @@ def workbench_file_from(text: str) -> ModelFile:
     for expression in file.equations.values():
         for step in expression.steps:
             if (step.kind, step.text) == ("ln", "log"):
-                raise expression.error(step.column, "the base of GUM Workbench's log is not known here. Use ln.")
+                raise expression.error(
+                    "ambiguous", step.column, "the base of GUM Workbench's log is not known here.", "Use ln."
+                )
     stored = {name: _stored(name, section) for name, section in computed.items() if {"Vnom", "Ustd"} <= section.keys()}
     return replace(file, stored=stored, notices=tuple(_notices(components)))
 
@@ -99,7 +100,8 @@ def _entries(text: str) -> Iterator[re.Match[str]]:
         position = 0
         while position < len(line):
             if not (match := pattern.match(line, position)):
-                raise InputError(f"{line[position : position + 60]!r} is not understood. The file may be damaged.")
+                remedy = "The file may be damaged."
+                raise refusal("file_unreadable", "", f"{line[position : position + 60]!r} is not understood.", remedy)
             yield match
             position = match.end()
 
@@ -114,24 +116,26 @@ def _sections(text: str) -> dict[str, Section]:
             value = entry["value"].strip()
             value = value[1:-1] if len(value) > 1 and value[0] == value[-1] == "'" else value
             if section.setdefault(entry["key"], value) != value and entry["key"].partition("[")[0] not in _NO_EFFECT:
-                raise InputError(f"[{name}] gives {entry['key']} twice. Save the file again from GUM Workbench.")
+                remedy = "Save the file again from GUM Workbench."
+                raise refusal("conflict", "", f"[{name}] gives {entry['key']} twice.", remedy)
     return sections
 
 
 def _refuse_unknown(sections: Mapping[str, Section], count: int) -> None:
     known = _SECTION_KEYS | {f"COMP {i}": _SECTION_KEYS["COMP"] for i in range(count)}
-    advice = "is not understood, and might bear on the result. Restate the model in a model file."
+    fault, remedy = "is not understood, and might bear on the result.", "Restate the model in a model file."
     for name, section in sections.items():
         if name not in known:
-            raise InputError(f"the section [{name}] {advice}")
+            raise refusal("unknown_name", "", f"the section [{name}] {fault}", remedy)
         for key in section:
             if (stem := key.partition("[")[0]) not in known[name] and stem not in _NO_EFFECT:
-                raise InputError(f"the key {key} in [{name}] {advice}")
+                raise refusal("unknown_name", "", f"the key {key} in [{name}] {fault}", remedy)
 
 
 def _section(sections: Mapping[str, Section], name: str) -> Section:
     if name not in sections:
-        raise InputError(f"the section [{name}] is missing, so the file is incomplete. Copy it again.")
+        remedy = "Copy it again."
+        raise refusal("file_incomplete", "", f"the section [{name}] is missing, so the file is incomplete.", remedy)
     return sections[name]
 
 
@@ -140,14 +144,16 @@ def _numbered(sections: Mapping[str, Section], name: str, key: str) -> list[str]
     section = _section(sections, name)
     count = section.get(key, "")
     if not re.fullmatch("[0-9]{1,6}", count) or any(f"{key}[{i}]" not in section for i in range(int(count))):
-        raise InputError(f"[{name}] lacks some of its {key} lines, so the file is incomplete. Copy it again.")
+        message = f"[{name}] lacks some of its {key} lines, so the file is incomplete."
+        raise refusal("file_incomplete", "", message, "Copy it again.")
     return [section[f"{key}[{i}]"] for i in range(int(count))]
 
 
 def _unescaped(text: str) -> str:
     def letter(match: re.Match[str]) -> str:
         if match[1] not in _ESCAPES:
-            raise InputError(f"the sign {match[0]:.40} is not understood. Rename that quantity in GUM Workbench.")
+            remedy = "Rename that quantity in GUM Workbench."
+            raise refusal("unknown_name", "", f"the sign {match[0]:.40} is not understood.", remedy)
         return _ESCAPES[match[1]]
 
     return re.sub(r"\\(\w+)\\", letter, text)
@@ -158,7 +164,8 @@ def _names(escaped: list[str]) -> list[str]:
     for original in escaped:
         name = _unescaped(original.removesuffix("_"))
         if name in names:
-            raise InputError(f"{names[name]} and {original} would both be named {name}. Rename one in GUM Workbench.")
+            remedy = "Rename one in GUM Workbench."
+            raise refusal("conflict", "", f"{names[name]} and {original} would both be named {name}.", remedy)
         names[name] = original
     return list(names)
 
@@ -166,19 +173,19 @@ def _names(escaped: list[str]) -> list[str]:
 def _equations(lines: list[str]) -> list[str]:
     text = re.sub(r"\{[^}]*(\}|$)", lambda comment: " " if comment[1] else "{", " ".join(lines))
     if "{" in text:
-        raise InputError('[Model]: a comment opens with "{" and is never closed.')
+        raise refusal("syntax", Place(within="[Model]"), 'a comment opens with "{" and is never closed.')
     return [" ".join(equation.split()) for equation in _unescaped(text).split(";")]
 
 
 def _figure(section: Section, key: str) -> float:
     """A number, or a formula of numbers after a second equals sign."""
     if not section.get(key):
-        raise InputError(f"{key} is missing. Complete this quantity in GUM Workbench.")
+        raise refusal("missing", "", f"{key} is missing.", "Complete this quantity in GUM Workbench.")
 
     def unknown(name: str) -> Quantity:
-        raise InputError(f'"{name:.60}" is not understood in a figure.')
+        raise refusal("unknown_name", "", f'"{name:.60}" is not understood in a figure.')
 
-    figure = parse_expression(section[key].removeprefix("="), key).build(unknown).value
+    figure = parse_expression(section[key].removeprefix("="), Place(within=key)).build(unknown).value
     return math.inf if key == "Neff" and figure >= INFINITE_DOF else figure
 
 
@@ -203,7 +210,11 @@ def _correlations(section: Section, names: list[str]) -> Iterator[dict[str, obje
         if key.startswith("Coefficient"):
             indices = [int(index) for index in re.findall(r"\d+", key)]
             if len(indices) != 2 or max(indices) >= len(names):
-                raise InputError(f"[Correlations]: {key} does not name two of the {len(names)} quantities.")
+                raise refusal(
+                    "unknown_name",
+                    Place(within="[Correlations]"),
+                    f"{key} does not name two of the {len(names)} quantities.",
+                )
             r = _figure(section, key)
             if r != (indices[0] == indices[1]):  # 0 off the diagonal and 1 on it say nothing
                 yield {"between": [names[index] for index in indices], "r": r}

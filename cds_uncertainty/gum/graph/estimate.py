@@ -4,10 +4,12 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 
 class Distribution(StrEnum):
+    """The shape of an input's distribution (GUM 4.3.4 to 4.3.9). Monte Carlo draws from it; the budget uses only u."""
+
     NORMAL = "normal"
     RECTANGULAR = "rectangular"
     TRIANGULAR = "triangular"
@@ -23,7 +25,17 @@ HALF_WIDTH_PER_U = {
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """A value with its standard uncertainty. Whatever the distribution, `u` is never a half-width."""
+    """A value with its standard uncertainty (GUM 4.1.4 and 4.1.5).
+
+    Args:
+        value: The best estimate.
+        u: The standard uncertainty, in the unit of the value. Whatever the distribution, it is never a half-width.
+        distribution: Its shape.
+        dof: The degrees of freedom of u (GUM G.3 and G.4.2).
+
+    Raises:
+        InputError: If the value or u is not finite, u is negative, or dof is not above zero.
+    """
 
     value: float
     u: float = 0.0
@@ -32,10 +44,12 @@ class Estimate:
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):
-            raise InputError(f"the value is {self.value}, which is not a finite number.")
+            raise refusal("bad_value", "", f"the value is {self.value}, which is not a finite number.")
         if not 0 <= self.u < math.inf:
-            raise InputError(f"the uncertainty is {self.u:g}. It must be a finite number, zero or more.")
+            remedy = "It must be a finite number, zero or more."
+            raise refusal("bad_value", "", f"the uncertainty is {self.u:g}.", remedy)
         if not self.dof > 0:
-            raise InputError(f"dof is {self.dof:g}. Degrees of freedom must be above zero; leave dof out if infinite.")
+            remedy = "Degrees of freedom must be above zero; leave dof out if infinite."
+            raise refusal("out_of_range", "", f"dof is {self.dof:g}.", remedy)
         if type(self.distribution) is not Distribution:
             object.__setattr__(self, "distribution", Distribution(self.distribution))

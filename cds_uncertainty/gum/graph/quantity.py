@@ -7,11 +7,22 @@ from collections.abc import Iterable
 
 from cds_uncertainty.gum.graph.estimate import Estimate
 from cds_uncertainty.gum.graph.operations import ARITHMETIC, OPERATIONS
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 
 class Quantity:
-    """A node of the graph. `operation` is "number", "input", "definition", "sum" or a key of OPERATIONS."""
+    """A value that remembers how it was computed: the f of GUM 4.1.1, or a part of it.
+
+    Quantities come from `Model.input` and `Model.define`, and combine with each other and with numbers by + - * / **
+    and abs(). A step that has no real, finite value raises InputError.
+
+    Attributes:
+        operation: "number", "input", "definition", "sum", an operator, or the name of a function.
+        arguments: The quantities that the operation takes.
+        value: Its value at the inputs' estimates.
+        depth: Above that of every argument.
+        name: That of an input or an equation, else None.
+    """
 
     __slots__ = ("arguments", "depth", "name", "operation", "value")
     __array_ufunc__ = None  # so that a numpy scalar on the left defers to our operators
@@ -70,7 +81,12 @@ Operand = Quantity | float
 
 
 class Input(Quantity):
-    """A named input quantity. Made by `Model.input`."""
+    """A named input quantity (GUM 4.1.2). Made by `Model.input`, whose arguments are its attributes.
+
+    Attributes:
+        estimate: Its value, standard uncertainty, distribution and degrees of freedom.
+        position: Its place in the order of the model.
+    """
 
     __slots__ = ("description", "estimate", "origin", "pool", "position", "source", "unit")
     name: str
@@ -91,7 +107,12 @@ class Input(Quantity):
 
 
 class Definition(Quantity):
-    """The left side of an equation. Made by `Model.define`."""
+    """The left side of an equation (GUM 4.1.1). Made by `Model.define`, whose arguments are its attributes.
+
+    Attributes:
+        expression: The right side.
+        position: Its place in the order of the model.
+    """
 
     __slots__ = ("description", "position", "unit")
     name: str
@@ -109,9 +130,19 @@ class Definition(Quantity):
 
 
 def constant(number: float) -> Quantity:
-    """An exact number."""
+    """An exact number.
+
+    Args:
+        number: Its value.
+
+    Returns:
+        A quantity with no uncertainty.
+
+    Raises:
+        InputError: If the number is not finite.
+    """
     if not math.isfinite(number):
-        raise InputError(f"{number} is not a finite number.")
+        raise refusal("bad_value", "", f"{number} is not a finite number.")
     return Quantity("number", (), float(number), 0)
 
 
@@ -146,13 +177,13 @@ def _value(operation: str, *arguments: Quantity) -> float:
     try:
         value = OPERATIONS[operation].value(*[argument.value for argument in arguments])
     except ZeroDivisionError:
-        raise InputError(f"division by zero: {arguments[1].name or 'the divisor'} is 0.") from None
+        raise refusal("not_computable", "", f"division by zero: {arguments[1].name or 'the divisor'} is 0.") from None
     except OverflowError:
         value = math.inf
     except ValueError:
-        raise InputError(f"{_shown(operation, arguments)} has no real value.") from None
+        raise refusal("not_computable", "", f"{_shown(operation, arguments)} has no real value.") from None
     if not math.isfinite(value):
-        raise InputError(f"overflow: {_shown(operation, arguments)} is too large a number.")
+        raise refusal("not_computable", "", f"overflow: {_shown(operation, arguments)} is too large a number.")
     return value
 
 
@@ -163,12 +194,22 @@ def _shown(operation: str, arguments: tuple[Quantity, ...]) -> str:
 
 
 def total(terms: Iterable[Operand]) -> Quantity:
-    """The sum of any number of terms, as one node."""
+    """The sum of any number of terms, as one node.
+
+    Args:
+        terms: Quantities or numbers.
+
+    Returns:
+        Their sum; an exact 0 if there are none.
+
+    Raises:
+        InputError: If the sum overflows.
+    """
     kept = tuple(term for term in map(as_quantity, terms) if term.operation != "number" or term.value)
     if len(kept) < 2:
         return kept[0] if kept else constant(0)
     try:
         value = math.fsum([term.value for term in kept])
     except OverflowError:
-        raise InputError("overflow: the sum is too large a number.") from None
+        raise refusal("not_computable", "", "overflow: the sum is too large a number.") from None
     return Quantity("sum", kept, value, max([term.depth for term in kept]) + 1)

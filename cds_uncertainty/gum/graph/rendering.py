@@ -50,6 +50,13 @@ def render(expression: Quantity, notation: Notation | None = None) -> str:
     """The expression, down to its named quantities. An equation's right side is `render(definition.expression)`.
 
     A signed or repeated power is always bracketed, because spreadsheets read -x^2 and x^y^z in their own way.
+
+    Args:
+        expression: What to write.
+        notation: How to write it. Default: as in a model file.
+
+    Returns:
+        The text.
     """
     signs = notation or Notation()
 

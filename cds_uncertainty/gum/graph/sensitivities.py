@@ -8,7 +8,7 @@ from operator import attrgetter
 
 from cds_uncertainty.gum.graph.operations import OPERATIONS
 from cds_uncertainty.gum.graph.quantity import Input, Quantity
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 CANCELLED = 1e-13  # a sum this far below its largest term is rounding noise around an exact zero
 _ONES = repeat(1.0)
@@ -56,8 +56,9 @@ def sensitivities(quantity: Quantity) -> dict[Input, float]:
     found.sort(key=attrgetter("position"))
     for node in found:
         if not math.isfinite(slopes[node] * node.estimate.u):
-            raise InputError(
-                f"{quantity.name or 'the result'} has no finite sensitivity to {node.name} at the stated values "
-                "(as with sqrt or abs at 0, or an overflow), so it has no GUM budget. Check the values and equations."
+            message = (
+                f"{quantity.name or 'the result'} has no finite sensitivity to {node.name} at the stated values (as "
+                "with sqrt or abs at 0, or an overflow), so it has no GUM budget."
             )
+            raise refusal("not_computable", "", message, "Check the values and equations.")
     return {node: slopes[node] + 0.0 for node in found}  # adding 0 drops the sign of -0

@@ -23,18 +23,39 @@ def ancestry(quantities: Iterable[Quantity], is_leaf: IsLeaf = lambda node: Fals
 
 
 def ancestors(*quantities: Quantity) -> list[Input | Definition]:
-    """Every named quantity that they rest on, themselves and exact inputs included, in the model's order."""
+    """Every named quantity that they rest on, themselves and exact inputs included, in the model's order.
+
+    Args:
+        *quantities: Quantities of one model.
+
+    Returns:
+        The inputs and the definitions.
+    """
     named = [node for node in ancestry(quantities) if isinstance(node, Input | Definition)]
     return sorted(named, key=lambda node: node.position)
 
 
 def equations(*quantities: Quantity) -> tuple[Definition, ...]:
-    """The named definitions that these quantities rest on, themselves included, each after those that it uses."""
+    """The named definitions that these quantities rest on, themselves included, each after those that it uses.
+
+    Args:
+        *quantities: Quantities of one model.
+
+    Returns:
+        The definitions.
+    """
     return tuple(node for node in ancestors(*quantities) if isinstance(node, Definition))
 
 
 def inputs_of(*quantities: Quantity) -> tuple[Input, ...]:
-    """Every input in their equations, the exact ones too, in the model's order."""
+    """Every input in their equations, the exact ones too, in the model's order.
+
+    Args:
+        *quantities: Quantities of one model.
+
+    Returns:
+        The inputs.
+    """
     return tuple(node for node in ancestors(*quantities) if isinstance(node, Input))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import InputError, Place, Problem, refusal, suggestion
 from cds_uncertainty.validation.data import Data, Settings
 from cds_uncertainty.validation.findings import Findings
 from cds_uncertainty.validation.studies import brackets, limits, linearity, nordtest, precision, recovery, stability
@@ -95,5 +95,5 @@ STUDIES = {
 def study_named(name: str) -> Study:
     key = name.strip().casefold().replace("_", "-")
     if key not in STUDIES:
-        raise InputError(f'there is no study "{name}". {suggestion(key, STUDIES)}')
+        raise refusal("unknown_name", "", f'there is no study "{name}".', suggestion(key, STUDIES))
     return STUDIES[key]

@@ -3,7 +3,7 @@
 import math
 from statistics import fmean, median
 
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 from cds_uncertainty.validation.data import Data, Settings
 from cds_uncertainty.validation.display import Plot, PlotSeries
 from cds_uncertainty.validation.findings import PERCENT, Component, Findings, Range, Statistic
@@ -13,10 +13,12 @@ from cds_uncertainty.validation.studies.standards import brackets, concentration
 def evaluate(data: Data, settings: Settings) -> Findings:
     pairs = [pair for row in brackets(data) for pair in row]
     if len(pairs) < 3:
-        raise InputError(f"a pooled bracket needs at least 3 injections, and there are {len(pairs)}. Add more.")
+        message = f"a pooled bracket needs at least 3 injections, and there are {len(pairs)}."
+        raise refusal("too_few", "", message, "Add more.")
     relative = tuple(100 * (high - low) / (high + low) for low, high in pairs)
     if not any(relative):
-        raise InputError('"min" and "max" are identical. The lowest and the highest defensible area are needed.')
+        remedy = "The lowest and the highest defensible area are needed."
+        raise refusal("no_scatter", "", '"min" and "max" are identical.', remedy)
     pooled = math.sqrt(fmean(width**2 for width in relative))
     areas = tuple((low + high) / 2 for low, high in pairs)
     series = (

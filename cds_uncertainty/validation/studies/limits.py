@@ -2,7 +2,7 @@
 
 from statistics import fmean, stdev
 
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 from cds_uncertainty.validation.data import Data, Settings, titled
 from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
 from cds_uncertainty.validation.distributions import student
@@ -35,9 +35,8 @@ def din_limits(line: FittedLine, alpha: float) -> tuple[float, float, float]:
 def evaluate(data: Data, settings: Settings) -> Findings:
     x, shown = concentrations(data)
     if not shown.symbol:
-        raise InputError(
-            'the column "concentration" has no unit, and a limit needs one. Name it like "concentration (mg/l)".'
-        )
+        remedy = 'Name it like "concentration (mg/l)".'
+        raise refusal("unit", "", 'the column "concentration" has no unit, and a limit needs one.', remedy)
     limits: dict[str, tuple[float, float]] = {}
     statistics: dict[str, Statistic] = {}
     plots, warnings = [], []
@@ -73,7 +72,8 @@ def evaluate(data: Data, settings: Settings) -> Findings:
     chosen = str(settings.limits_by or ("ich" if "ich" in limits else "signal_to_noise"))
     if chosen not in limits:
         needed = _NEEDS.get(chosen, "areas at 3 or more levels") if statistics else "areas at 3 or more levels"
-        raise InputError(f'limits by "{chosen}" need {needed}. Add that, or choose among: {", ".join(limits)}.')
+        remedy = f"Add that, or choose among: {', '.join(limits)}."
+        raise refusal("missing", "", f'limits by "{chosen}" need {needed}.', remedy)
     lowest = min(level for level in x if level)
     if lowest > 10 * limits[chosen][1] or (chosen != "signal_to_noise" and max(x) > 10 * limits[chosen][1]):
         message = "The standards reach over ten times the quantitation limit, and say little of it. Use lower levels."
@@ -91,6 +91,7 @@ def _from_noise(ratios: list[tuple[float, float]]) -> tuple[float, float]:
     """S/N is taken as proportional to the concentration, with the same relative error at every level."""
     per_level = [ratio / level for level, ratio in ratios if level]
     if not per_level or min(per_level) <= 0:
-        raise InputError('"signal to noise" needs values above zero, for solutions that hold the analyte.')
+        message = '"signal to noise" needs values above zero, for solutions that hold the analyte.'
+        raise refusal("out_of_range", "", message)
     slope = fmean(per_level)
     return 3 / slope, 10 / slope

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean, stdev
 
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, refusal
 from cds_uncertainty.tables.units import Unit
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
@@ -118,7 +118,8 @@ def _nonlinearity(
     means = {level: abs(fmean(values)) for level, values in _by_level(x, residuals).items()}
     responses = {level: fmean(values) for level, values in _by_level(x, y).items() if level}
     if min(responses.values()) <= 0:
-        raise InputError("a standard has no response above zero. Remove the levels that were not detected.")
+        remedy = "Remove the levels that were not detected."
+        raise refusal("out_of_range", "", "a standard has no response above zero.", remedy)
     largest = max(100 * means[level] / response for level, response in responses.items())
     relative = Component(f"largest relative residual from {_FITS[fit]}", PERCENT, largest, "rectangular")
     if not as_area:

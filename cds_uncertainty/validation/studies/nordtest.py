@@ -4,7 +4,7 @@ import math
 from statistics import fmean, stdev
 from typing import NamedTuple
 
-from cds_uncertainty.messages import InputError, Notice, suggestion
+from cds_uncertainty.messages import Notice, refusal, suggestion
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings
 from cds_uncertainty.validation.display import Plot, PlotSeries, StudyTable
@@ -38,10 +38,11 @@ def _combined(*parts: BiasComponent) -> BiasComponent:
 def evaluate(data: Data, settings: Settings) -> Findings:
     kinds = _by_kind(data)
     if "control" not in kinds or not kinds.keys() & set(KINDS[2:]):
-        raise InputError(
+        message = (
             'the estimate needs rows of the kind "control" for the scatter, and of "proficiency", "reference" or '
-            '"spike" for the bias. Name each row\'s kind in a column "kind".'
+            '"spike" for the bias.'
         )
+        raise refusal("missing", "", message, 'Name each row\'s kind in a column "kind".')
     parts = {"control samples": _control(kinds["control"])}
     if "duplicate" in kinds:
         parts["duplicates"] = _duplicates(kinds["duplicate"])
@@ -91,7 +92,7 @@ def _by_kind(data: Data) -> dict[str, Data]:
     for row, word in enumerate(data.label("kind") if "kind" in data else ()):
         kind = next((kind for kind in KINDS if word.casefold().startswith(kind)), None)
         if kind is None:
-            raise data.fault(row, "kind", f'"{word}" is no kind of result. {suggestion(word, KINDS)}')
+            raise data.fault("unknown_name", row, "kind", f'"{word}" is no kind of result.', suggestion(word, KINDS))
         chosen.setdefault(kind, []).append(row)
     return {kind: data.rows(rows) for kind, rows in chosen.items()}
 
@@ -99,7 +100,7 @@ def _by_kind(data: Data) -> dict[str, Data]:
 def _found(data: Data) -> tuple[tuple[float, ...], ...]:
     for row, cell in enumerate(data.replicates("found")):
         if min(cell) <= 0:
-            raise data.fault(row, "found", "a relative estimate needs results above zero.")
+            raise data.fault("out_of_range", row, "found", "a relative estimate needs results above zero.")
     return data.replicates("found")
 
 
@@ -107,20 +108,21 @@ def _control(data: Data) -> BiasComponent:
     """Each control material's own relative scatter, pooled; or half of the chart's 95 % limit."""
     if "control limit" in data:
         if "found" in data:
-            raise InputError('give the control samples\' results or their "control limit", not both.')
+            raise refusal("conflict", "", 'give the control samples\' results or their "control limit", not both.')
         return BiasComponent(max(data.positive("control limit", "fraction", example="%")) / 2)
     materials = [[value for cell in _found(rows) for value in cell] for rows in data.split("group").values()]
     dof = sum(len(values) - 1 for values in materials)
     squares = math.fsum(sum_of_squares(values) / fmean(values) ** 2 for values in materials)
     if dof < 2 or not squares:
-        raise InputError("the scatter needs at least 3 results for one control material, which are not identical.")
+        message = "the scatter needs at least 3 results for one control material, which are not identical."
+        raise refusal("too_few", "", message)
     return BiasComponent(math.sqrt(squares / dof), dof)
 
 
 def _duplicates(data: Data) -> BiasComponent:
     for row, cell in enumerate(_found(data)):
         if len(cell) != 2:
-            raise data.fault(row, "found", 'a duplicate is two results, as in "10.1 10.4".')
+            raise data.fault("bad_value", row, "found", 'a duplicate is two results, as in "10.1 10.4".')
     return BiasComponent(
         fmean(abs(a - b) / fmean((a, b)) for a, b in _found(data)) / _RANGE_OF_TWO, _DOF_OF_RANGE * len(data)
     )
@@ -150,7 +152,7 @@ def _bias(kind: str, data: Data) -> Bias:
         if len(materials) == 1:
             (values,) = materials.values()
             if len(values) < 3:
-                raise InputError("one reference material needs at least 3 results. Add more.")
+                raise refusal("too_few", "", "one reference material needs at least 3 results.", "Add more.")
             of_mean = BiasComponent(stdev(values) / math.sqrt(len(values)), len(values) - 1)
             return Bias(
                 kind,
@@ -160,7 +162,7 @@ def _bias(kind: str, data: Data) -> Bias:
                 _combined(BiasComponent(biases[0]), of_mean, BiasComponent(u_reference)),
             )
     if len(biases) < 2:
-        raise InputError(f'the bias needs at least 2 rows of the kind "{kind}". Add more.')
+        raise refusal("too_few", "", f'the bias needs at least 2 rows of the kind "{kind}".', "Add more.")
     rms = math.sqrt(fmean(bias**2 for bias in biases))
     return Bias(kind, biases, rms, u_reference, _combined(BiasComponent(rms, len(biases)), BiasComponent(u_reference)))
 
@@ -168,14 +170,12 @@ def _bias(kind: str, data: Data) -> Bias:
 def _u_of_consensus(data: Data) -> float:
     """The mean s_R over the root of the mean number of participants."""
     if "sr" not in data:
-        raise InputError(
-            'proficiency tests need the columns "sR (%)" and "participants", or "u" of the assigned value.'
-        )
+        message = 'proficiency tests need the columns "sR (%)" and "participants", or "u" of the assigned value.'
+        raise refusal("missing", "", message)
     spreads = data.positive("sr", "fraction", example="%")
     for row, word in enumerate(data.label("robust")):
         if word.casefold() not in (*_YES, *_NO):
-            raise data.fault(
-                row, "robust", 'write "yes" if the assigned value is a median or a robust mean, else "no".'
-            )
+            message = 'write "yes" if the assigned value is a median or a robust mean, else "no".'
+            raise data.fault("bad_value", row, "robust", message)
         spreads[row] *= _ROBUST if word.casefold() in _YES else 1
     return fmean(spreads) / math.sqrt(fmean(data.positive("participants", "number")))

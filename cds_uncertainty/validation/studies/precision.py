@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from statistics import fmean
 
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.validation.anova import Anova, anova, sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
@@ -33,18 +33,19 @@ def grouped(data: Data, factors: list[float] | None = None) -> dict[str, list[fl
 def _analysed(groups: Groups) -> Anova:
     found = anova(list(groups.values()))
     if (n := found.dof_between + found.dof_within + 1) < 3:
-        raise InputError(f"a standard deviation worth keeping needs at least 3 values, and there are {n}. Add more.")
+        message = f"a standard deviation worth keeping needs at least 3 values, and there are {n}."
+        raise refusal("too_few", "", message, "Add more.")
     if not found.ss_within and (found.dof_within or not found.ss_between):
         what = "the replicates of each group are" if found.ss_between else "all values are"
-        raise InputError(f"{what} identical, so they show no scatter. Independent values with more digits are needed.")
+        remedy = "Independent values with more digits are needed."
+        raise refusal("no_scatter", "", f"{what} identical, so they show no scatter.", remedy)
     return found
 
 
 def _positive(mean: float) -> float:
     if mean <= 0:
-        raise InputError(
-            f"a relative standard deviation needs a mean above zero, not {mean:g}. Give the values as measured."
-        )
+        message = f"a relative standard deviation needs a mean above zero, not {mean:g}."
+        raise refusal("out_of_range", "", message, "Give the values as measured.")
     return mean
 
 
@@ -125,14 +126,13 @@ def _around(mean: float, shown: Unit) -> tuple[Range, ...]:
 def of_results(data: Data, settings: Settings) -> Findings:
     groups, shown = grouped(data), data.unit("value", "number", "fraction", *AMOUNTS, *CONTENTS, example="mg")
     if len(groups) < 2:
-        raise InputError(
-            'there is a single group. Intermediate precision needs at least 2, such as days, in a column "group". '
-            'For injections of one solution, use the study "repeatability".'
-        )
+        message = 'there is a single group. Intermediate precision needs at least 2, such as days, in a column "group".'
+        raise refusal("too_few", "", message, 'For injections of one solution, use the study "repeatability".')
     found = _analysed(groups)
     mean, n = _positive(found.mean), settings.replicates
     if n > 1 and not found.dof_within:
-        raise InputError("the precision of a mean of replicates needs replicates within the groups. Add them.")
+        message = "the precision of a mean of replicates needs replicates within the groups."
+        raise refusal("too_few", "", message, "Add them.")
     whole, dof = found.intermediate(n)
     what = "intermediate precision of " + ("one result" if n == 1 else f"the mean of {n}")
     figures = relative_and_absolute("precision", Component(what, shown, whole, dof=dof, remark=_remark(found)), mean)
@@ -152,7 +152,8 @@ def of_injections(data: Data, settings: Settings) -> Findings:
     groups, shown = grouped(data), data.unit("value")
     found = _analysed(groups)
     if found.dof_within < 2:
-        raise InputError("repeatability needs at least 3 injections of one solution, or 2 each of two. Add more.")
+        message = "repeatability needs at least 3 injections of one solution, or 2 each of two."
+        raise refusal("too_few", "", message, "Add more.")
     squares = math.fsum(sum_of_squares(values) / _positive(fmean(values)) ** 2 for values in groups.values())
     relative, dof = 100 * math.sqrt(squares / found.dof_within), found.dof_within
     figures = {"repeatability": Component("pooled repeatability of one injection", PERCENT, relative, dof=dof)}
@@ -174,7 +175,8 @@ def of_balance(data: Data, settings: Settings) -> Findings:
     groups = grouped(data, [data.unit("value", "mass", example="g").size] * len(data))
     found = _analysed(groups)
     if not found.dof_within:
-        raise InputError("each group has one weighing. Repeatability needs repeated weighings of one load in a group.")
+        remedy = "Repeatability needs repeated weighings of one load in a group."
+        raise refusal("too_few", "", "each group has one weighing.", remedy)
     figures = {
         "repeatability": Component(
             "repeatability of one weighing", mg, math.sqrt(found.ms_within), dof=found.dof_within
@@ -196,7 +198,7 @@ def of_balance(data: Data, settings: Settings) -> Findings:
 def _one_level(groups: Groups, found: Anova, tolerance: float, word: str) -> None:
     means = [fmean(values) for values in groups.values()]
     if max(means) - min(means) > max(tolerance * found.mean, 100 * math.sqrt(found.ms_within)):
-        raise InputError(f"the groups are not of one {word}. Make a record for each {word}.")
+        raise refusal("conflict", "", f"the groups are not of one {word}.", f"Make a record for each {word}.")
 
 
 def of_filling(data: Data, settings: Settings) -> Findings:
@@ -211,7 +213,8 @@ def of_filling(data: Data, settings: Settings) -> Findings:
     groups = grouped(data, factors)
     found = _analysed(groups)
     if not found.dof_within:
-        raise InputError("each group has one filling. Repeatability needs repeated fillings of one vessel in a group.")
+        remedy = "Repeatability needs repeated fillings of one vessel in a group."
+        raise refusal("too_few", "", "each group has one filling.", remedy)
     _one_level(groups, found, 0.1, "size")
     figures = {
         "filling": Component("repeatability of one filling", ml, math.sqrt(found.ms_within), dof=found.dof_within)
@@ -236,7 +239,8 @@ def of_units(data: Data, settings: Settings) -> Findings:
     if "group" not in data and len(groups) == 1:
         groups = {str(row): [value] for row, value in enumerate(groups["all"], 1)}
     if len(groups) < 2:
-        raise InputError('there is a single unit. At least 2 are needed, each with its own name in the column "group".')
+        remedy = 'At least 2 are needed, each with its own name in the column "group".'
+        raise refusal("too_few", "", "there is a single unit.", remedy)
     found = _analysed(groups)
     mean = _positive(found.mean)
     between = Component("between single units", shown, _between(found), dof=found.dof_between, remark=_remark(found))

@@ -3,7 +3,7 @@
 import math
 from statistics import fmean
 
-from cds_uncertainty.messages import InputError, Notice, significant
+from cds_uncertainty.messages import Notice, refusal, significant
 from cds_uncertainty.tables.units import CONCENTRATIONS, Unit
 from cds_uncertainty.validation.anova import anova, sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings
@@ -19,15 +19,16 @@ def evaluate(data: Data, settings: Settings) -> Findings:
     recoveries, known, levels = _recoveries(data)
     n, mean = len(recoveries), fmean(recoveries)
     if n < 3:
-        raise InputError(f"a recovery and its scatter need at least 3 preparations, and there are {n}. Add more.")
+        message = f"a recovery and its scatter need at least 3 preparations, and there are {n}."
+        raise refusal("too_few", "", message, "Add more.")
     for row, recovery in enumerate(recoveries):
         if not _PLAUSIBLE[0] <= recovery <= _PLAUSIBLE[1]:
-            raise InputError(
-                f"{data.places[row]}: the recovery comes out as {significant(100 * recovery, 4)} %. Check the units."
-            )
+            message = f"the recovery comes out as {significant(100 * recovery, 4)} %."
+            raise refusal("out_of_range", data.places[row], message, "Check the units.")
     s = math.sqrt(sum_of_squares(recoveries) / (n - 1))
     if s < 1e-12:
-        raise InputError("all recoveries are identical. Independent preparations are needed, with all their digits.")
+        remedy = "Independent preparations are needed, with all their digits."
+        raise refusal("no_scatter", "", "all recoveries are identical.", remedy)
     groups: dict[str, list[float]] = {}
     for name, recovery in zip(data.label("group"), recoveries, strict=True):
         groups.setdefault(name, []).append(recovery)
@@ -104,10 +105,10 @@ def _recoveries(data: Data) -> tuple[list[float], tuple[list[float], Unit | None
     """Each row's recovery; the known amounts, to which "u" refers; and the levels studied."""
     forms = [name for name in ("recovery", "found", "after") if name in data]
     if len(forms) != 1:
-        raise InputError(
-            'give the columns "found" and "added" (or "certified"); or "before" and "after" for spikes; or "recovery". '
-            "One of the three is needed."
+        message = (
+            'give the columns "found" and "added" (or "certified"); or "before" and "after" for spikes; or "recovery".'
         )
+        raise refusal("missing", "", message, "One of the three is needed.")
     if "recovery" in data:
         size = data.unit("recovery", "fraction", "number", example="%").size
         return [value * size for value in data.means("recovery")], ([], None), ()
@@ -146,9 +147,8 @@ def _contents(data: Data, name: str, shown: Unit) -> list[float]:
     if data.unit(name).kind != "number":
         return [value * data.factor(name, shown) for value in data.means(name)]
     if "slope" not in data:
-        raise InputError(
-            f'"{name}" holds areas. Add the calibration as a column "slope (per {shown.symbol})", or give contents.'
-        )
+        remedy = f'Add the calibration as a column "slope (per {shown.symbol})", or give contents.'
+        raise refusal("unit", "", f'"{name}" holds areas.', remedy)
     slopes = [
         slope / data.unit("slope").size for slope in data.positive("slope", shown.kind, example=f"per {shown.symbol}")
     ]
@@ -167,7 +167,8 @@ def _volumes(data: Data) -> tuple[list[float], list[float]]:
         )
         for row, weighings in enumerate(zip(empty, first, second, strict=True)):
             if not weighings[0] < weighings[1] < weighings[2]:
-                raise data.fault(row, "with spike", "each of the three weighings must be more than the one before.")
+                message = "each of the three weighings must be more than the one before."
+                raise data.fault("out_of_range", row, "with spike", message)
         amounts = {
             "sample": [b - a for a, b in zip(empty, first, strict=True)],
             "spike": [b - a for a, b in zip(first, second, strict=True)],

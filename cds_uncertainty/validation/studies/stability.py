@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from statistics import fmean
 
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, Place
 from cds_uncertainty.tables.units import unit
 from cds_uncertainty.validation.anova import sum_of_squares
 from cds_uncertainty.validation.data import Data, Settings, titled
@@ -21,7 +21,9 @@ def _by_time(data: Data) -> dict[float, list[float]]:
     times: dict[float, list[float]] = {}
     for row, (time, cell) in enumerate(zip(data.singles("time"), data.replicates("value"), strict=True)):
         if time < 0 or min(cell) <= 0:
-            raise data.fault(row, "time" if time < 0 else "value", "times start at zero, and responses lie above it.")
+            raise data.fault(
+                "out_of_range", row, "time" if time < 0 else "value", "times start at zero, and responses lie above it."
+            )
         times.setdefault(time * per_hour, []).extend(cell)
     return times
 
@@ -40,7 +42,7 @@ def evaluate(data: Data, settings: Settings) -> Findings:
         try:
             lines[name] = fit_line(list(times), [fmean(values) for values in times.values()], of="times")
         except InputError as error:
-            raise InputError(f'"{name}": {error}' if name else str(error)) from None
+            raise error.at(Place(within=f'"{name}"' if name else "")) from None
         starts[name] = fmean(times[min(times)])
     p = {name: t_test(line.slope, line.u_slope, line.dof) for name, line in lines.items()}
     worst = max(lines, key=lambda name: _bound(lines[name]) / starts[name])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from statistics import fmean
 
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, Unit, unit
 from cds_uncertainty.validation.data import Data
 
@@ -27,7 +27,7 @@ def concentrations(data: Data) -> tuple[list[float], Unit]:
         values = data.singles("concentration")
         for row, value in enumerate(values):
             if value < 0:
-                raise data.fault(row, "concentration", f"{value:g} is below zero.")
+                raise data.fault("out_of_range", row, "concentration", f"{value:g} is below zero.")
         return values, shown
     masses, flasks = data.positive("mass", "mass", example="mg"), data.positive("flask", "volume", example="ml")
     return [mass / flask for mass, flask in zip(masses, flasks, strict=True)], unit("mg/ml")
@@ -39,10 +39,11 @@ def brackets(data: Data) -> list[list[tuple[float, float]]]:
     rows = []
     for row, (lows, highs) in enumerate(zip(data.replicates("min"), data.replicates("max"), strict=True)):
         if len(lows) != len(highs):
-            raise data.fault(row, "min", 'there must be as many areas here as under "max".')
+            raise data.fault("conflict", row, "min", 'there must be as many areas here as under "max".')
         rows.append([(low * factor, high) for low, high in zip(lows, highs, strict=True)])
         if not all(0 < low <= high for low, high in rows[-1]):
-            raise data.fault(row, "min", 'each area must be above zero, and no larger than its partner under "max".')
+            message = 'each area must be above zero, and no larger than its partner under "max".'
+            raise data.fault("out_of_range", row, "min", message)
     return rows
 
 
@@ -62,4 +63,5 @@ def standards(data: Data) -> tuple[list[Standard], Unit]:
 
 def require_rising(slope: float) -> None:
     if slope <= 0:
-        raise InputError("the response does not rise with the concentration. Check that the rows are not mixed up.")
+        remedy = "Check that the rows are not mixed up."
+        raise refusal("out_of_range", "", "the response does not rise with the concentration.", remedy)
