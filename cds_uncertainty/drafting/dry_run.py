@@ -78,12 +78,8 @@ def _prepare(method: Method, worksheet: Worksheet) -> tuple[Contents, dict[str, 
 
 
 def _needs_content(method: Method, solution: Solution) -> bool:
-    kind = method.calibration.kind
-    return solution.role in ("standard", "check") and kind not in (
-        "normalisation",
-        "diluted_sample",
-        "standard_addition",
-    )
+    traits = method.calibration.traits
+    return solution.role in ("standard", "check") and not (traits.gives_share or traits.adds_to_sample)
 
 
 def _stand_ins(

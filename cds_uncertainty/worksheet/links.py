@@ -45,7 +45,7 @@ def _sources(vessels: Vessels) -> Sources:
     sources: Sources = {name: {} for name in vessels}
     for name, vessel in vessels.items():
         for line in vessel.lines:
-            if (source := line.values.get("from", "")) in vessels:
+            if (source := line.values.source) and source in vessels:
                 sources[name].setdefault(source, line)
             elif source:
                 advice = _nearest(source, () if vessel.faults else vessels, name)
@@ -56,9 +56,7 @@ def _sources(vessels: Vessels) -> Sources:
 def _check_unused(vessels: Vessels, sources: Sources) -> None:
     """A mistyped name would otherwise take a row out of its vessel without a word."""
     taken = {source for named in sources.values() for source in named}
-    if any(
-        line.values.get("from") not in vessels for v in vessels.values() for line in v.lines if "from" in line.cells
-    ):
+    if any(line.values.source not in vessels for v in vessels.values() for line in v.lines if "from" in line.cells):
         return  # the mistyped `from` may be meant for it, and is refused already
     for name, vessel in vessels.items():
         if name not in taken and not vessel.faults and not vessel.giving("role"):
@@ -103,10 +101,10 @@ def _check_aliquots(vessels: Vessels, sources: Sources, order: list[str]) -> Non
         own = [
             line for line in vessel.lines if line.cells.keys() & {"mass", "concentration"} and "from" not in line.cells
         ]
-        held[name] = {analyte for line in own for analyte in line.values.get("analyte", ())}
+        held[name] = {analyte for line in own for analyte in line.values.analyte}
         held[name].update(*(held[source] for source in sources[name]))
         for source, line in sources[name].items():
-            named = set(line.values.get("analyte", ()))
+            named = set(line.values.analyte)
             if named and held[source] and named != held[source] and not line.cells.keys() & set(BY_ANALYTE):
                 listed = ", ".join(sorted(held[source]))
                 message = f'an aliquot carries all that "{source}" holds: {listed}.'
@@ -153,11 +151,11 @@ def _share_lots(vessels: Vessels, method: Method | None) -> None:
     lots: dict[tuple[str, str], list[tuple[SolutionRows, Addition]]] = {}
     for vessel in vessels.values():
         for line in vessel.lines:
-            if "lot" in line.values and "concentration" not in line.cells:
+            if line.values.lot and "concentration" not in line.cells:
                 additions = (addition for addition in vessel.solution.additions if addition.row == line.number)
                 addition = next(additions, Addition(line.number))
-                for analyte in line.values.get("analyte", unnamed):
-                    lots.setdefault((analyte, line.values["lot"]), []).append((vessel, addition))
+                for analyte in line.values.analyte or unnamed:
+                    lots.setdefault((analyte, line.values.lot), []).append((vessel, addition))
     for (_, lot), rows in lots.items():
         for column in ("purity", "water"):
             _share(lot, column, rows)

@@ -10,7 +10,7 @@ from cds_uncertainty.tables.reader import Table, TableRow, read_table, table_fro
 from cds_uncertainty.tables.units import unit
 from cds_uncertainty.worksheet.cells import COLUMNS, TEXT_COLUMNS, WITH_UNITS, CellReader, is_placeholder
 from cds_uncertainty.worksheet.links import link
-from cds_uncertainty.worksheet.rows import WorksheetRow
+from cds_uncertainty.worksheet.rows import RowValues, WorksheetRow
 from cds_uncertainty.worksheet.solutions import Worksheet
 from cds_uncertainty.worksheet.vessels import SolutionRows
 
@@ -114,8 +114,8 @@ def _vessel(name: str, rows: list[TableRow], reader: CellReader) -> SolutionRows
         for column, cell in row.cells.items():
             if column in COLUMNS:
                 try:
-                    values[column] = reader.read(cell)
+                    values[RowValues.field_of(column)] = reader.read(cell)
                 except InputError as error:
                     faults += error.problems
-        lines.append(WorksheetRow(row.number, row.cells, values))
+        lines.append(WorksheetRow(row.number, row.cells, RowValues(**values)))
     return SolutionRows(name, lines, faults, reader.method)

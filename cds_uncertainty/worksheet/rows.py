@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.messages import Code, Problem
 from cds_uncertainty.tables.cells import Cell
 from cds_uncertainty.tables.units import Figure
-from cds_uncertainty.worksheet.solutions import Addition
+from cds_uncertainty.worksheet.solutions import Addition, Material, Role
 
 BY_ANALYTE = ("areas", "integration", "label_claim")
 _PUTS_IN = ("mass", "from", "aliquot", "added", "evaporated", "concentration", "material", "units", "water")
@@ -44,20 +44,73 @@ _EXCLUDES = (
 )
 
 
+Share = tuple[Figure, Figure | None]  # a percentage, and its half-width if the cell gives one
+
+
+@dataclass(frozen=True, slots=True)
+class RowValues:
+    """What a row holds under each column. A cell that is empty, or could not be read, leaves the default."""
+
+    solution: str | None = None
+    role: Role | None = None
+    files: tuple[str, ...] | None = None
+    injections: int | None = None
+    order: tuple[float, ...] | None = None
+    analyte: tuple[str, ...] = ()
+    areas: tuple[float, ...] | None = None
+    integration: Figure | None = None
+    material: Material | None = None
+    mass: Figure | None = None
+    tare: Figure | None = None
+    source: str | None = None  # the column `from`
+    aliquot: Figure | None = None
+    added: Figure | None = None
+    evaporated: bool | None = None
+    flask: Figure | str | None = None
+    device: tuple[str, ...] = ()
+    lot: str | None = None
+    purity: Share | None = None
+    purity_u: Figure | None = None
+    water: Share | None = None
+    water_u: Figure | None = None
+    concentration: Figure | None = None
+    concentration_u: Figure | None = None
+    units: int | None = None
+    units_weighed: int | None = None
+    units_mass: Figure | None = None
+    sample: str | None = None
+    test: str | None = None
+    product: str | None = None
+    label_claim: Figure | None = None
+    unspiked: str | None = None
+    hours: float | None = None
+    prepared: datetime | None = None
+    injection_volume: Figure | None = None
+    fit_weight: float | None = None
+
+    @staticmethod
+    def field_of(column: str) -> str:
+        return "source" if column == "from" else column
+
+    def under(self, column: str) -> object:
+        """For rules that hold alike for many columns."""
+        return getattr(self, self.field_of(column))
+
+
 @dataclass(frozen=True)
 class WorksheetRow:
     """A row's filled cells, and the values of those that could be read."""
 
     number: int
     cells: Mapping[str, Cell]
-    values: Mapping[str, Any]
+    values: RowValues
 
     def fault(self, code: Code, column: str, message: str, remedy: str = "") -> Problem:
         return Problem(code, self.cells[column].place, message, remedy)
 
     @property
     def puts_in(self) -> bool:
-        return any(column in self.cells and self.values.get(column) is not False for column in _PUTS_IN)
+        return any(column in self.cells and self.values.under(column) is not False for column in _PUTS_IN)
 
 
 def row_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
@@ -76,7 +129,7 @@ def row_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
 
 
 def _material_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
-    cells, material = line.cells, line.values.get("material")
+    cells, material = line.cells, line.values.material
     if material is None and "units_weighed" in cells:
         material = "sample"
     if material not in (None, "reference"):
@@ -106,23 +159,23 @@ def _material_faults(line: WorksheetRow, method: Method | None) -> Iterator[Prob
 
 def _figure_faults(line: WorksheetRow) -> Iterator[Problem]:
     values = line.values
-    mass, tare, whole = values.get("mass"), values.get("tare"), values.get("units_mass")
+    mass, tare, whole = values.mass, values.tare, values.units_mass
     if mass and tare and _net(mass, tare).number <= 0:
         remedy = 'Give the larger reading as "mass".'
         yield line.fault("conflict", "tare", f'"{tare}" is not less than the mass, "{mass}".', remedy)
     elif mass and whole and _net(mass, tare).base > whole.base * (1 + 1e-9):
         remedy = "Give the mass of all units together."
         yield line.fault("conflict", "units_mass", f'"{whole}" is less than the portion taken.', remedy)
-    for column in ("purity", "water"):
-        if column in values and values[column][1] and f"{column}_u" in line.cells:
+    for column, share in (("purity", values.purity), ("water", values.water)):
+        if share and share[1] and f"{column}_u" in line.cells:
             message = f'the column "{column}" already gives an uncertainty after ±.'
             yield line.fault("conflict", f"{column}_u", message, "Keep one.")
-    if not (content := values.get("concentration")):
+    if not (content := values.concentration):
         return
     if content.kind == "fraction" and "mass" not in line.cells:
         remedy = "Write it in mg/l, mg/kg, g/100 ml or the like."
         yield line.fault("ambiguous", "concentration", f'"{content}" could be per volume or per mass.', remedy)
-    elif spread := values.get("concentration_u"):
+    elif spread := values.concentration_u:
         if spread.unit.symbol == content.unit.symbol == "%":
             message = f'"{spread}" of "{content}" could be relative or absolute.'
             yield line.fault("ambiguous", "concentration_u", message, "Write the concentration in g/100 g.")
@@ -132,7 +185,7 @@ def _figure_faults(line: WorksheetRow) -> Iterator[Problem]:
 
 
 def _analyte_faults(line: WorksheetRow, method: Method | None) -> Iterator[Problem]:
-    named, several = line.values.get("analyte", ()), method is not None and len(method.analytes) > 1
+    named, several = line.values.analyte, method is not None and len(method.analytes) > 1
     if "areas" in line.cells and (len(named) > 1 or (several and "analyte" not in line.cells)):
         remedy = 'Give each analyte a row, and name it in the column "analyte".'
         yield line.fault("ambiguous", "areas", "whose areas are these?", remedy)
@@ -156,32 +209,31 @@ def _per_mass(figure: Figure) -> Figure:
 
 def addition_of(line: WorksheetRow) -> Addition:
     """What a row without faults puts in."""
-    get, origin = line.values.get, f"worksheet, row {line.number}"
-    stated = {
-        column: Stated(value=share[0], rectangular=share[1], u=get(f"{column}_u"), origin=origin)
-        for column in ("purity", "water")
-        if (share := get(column))
-    }
-    if content := get("concentration"):
-        spread = get("concentration_u")
+    values, origin = line.values, f"worksheet, row {line.number}"
+
+    def stated(share: Share | None, u: Figure | None) -> Stated | None:
+        return Stated(value=share[0], rectangular=share[1], u=u, origin=origin) if share else None
+
+    concentration, spread = None, values.concentration_u
+    if values.concentration:
         spread = _per_mass(spread) if spread and spread.unit.symbol != "%" else spread
-        stated["concentration"] = Stated(value=_per_mass(content), u=spread, origin=origin)
+        concentration = Stated(value=_per_mass(values.concentration), u=spread, origin=origin)
     return Addition(
         row=line.number,
-        mass=_net(line.values["mass"], get("tare")) if get("mass") else None,
-        by_difference="tare" in line.values,
-        material=get("material"),
-        source=get("from"),
-        aliquot=get("aliquot"),
-        added=get("added"),
-        evaporated=get("evaporated", False),
-        devices=get("device", ()),
-        analytes=() if get("from") else get("analyte", ()),  # an aliquot carries every analyte
-        lot=get("lot"),
-        purity=stated.get("purity"),
-        water=stated.get("water"),
-        concentration=stated.get("concentration"),
-        units=get("units"),
-        units_weighed=get("units_weighed"),
-        units_mass=get("units_mass"),
+        mass=_net(values.mass, values.tare) if values.mass else None,
+        by_difference=values.tare is not None,
+        material=values.material,
+        source=values.source,
+        aliquot=values.aliquot,
+        added=values.added,
+        evaporated=bool(values.evaporated),
+        devices=values.device,
+        analytes=() if values.source else values.analyte,  # an aliquot carries every analyte
+        lot=values.lot,
+        purity=stated(values.purity, values.purity_u),
+        water=stated(values.water, values.water_u),
+        concentration=concentration,
+        units=values.units,
+        units_weighed=values.units_weighed,
+        units_mass=values.units_mass,
     )

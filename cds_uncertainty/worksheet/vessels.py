@@ -42,7 +42,7 @@ class SolutionRows:
         sole = method.analytes[0].name if method and len(method.analytes) == 1 else ""
         fields: dict[str, Any] = {column: self._by_analyte(column, sole) for column in BY_ANALYTE}
         for column in _ONCE:
-            if giving := [line for line in lines if column in line.values]:
+            if giving := [line for line in lines if line.values.under(column) is not None]:
                 fields[column] = self._agreed(column, giving)
         notes = (
             " ".join(cell.typed.split())
@@ -65,19 +65,20 @@ class SolutionRows:
 
     def _agreed(self, column: str, lines: Sequence[WorksheetRow]) -> Any:
         first = lines[0]
-        if other := next((line for line in lines if not same(line.values[column], first.values[column])), None):
+        value = first.values.under(column)
+        if other := next((line for line in lines if not same(line.values.under(column), value)), None):
             message = (
                 f'"{other.cells[column].text:.60}" differs from "{first.cells[column].text:.60}" in row {first.number}.'
             )
             remedy = "Rows of one name are one vessel: give this once, or rename a solution."
             self.faults.append(other.fault("conflict", column, message, remedy))
-        return first.values[column]
+        return value
 
     def _by_analyte(self, column: str, sole: str) -> dict[str, Any]:
         groups: dict[str, list[WorksheetRow]] = {}
         for line in self.lines:
-            if column in line.values and ("analyte" in line.values or "analyte" not in line.cells):
-                for analyte in line.values.get("analyte", ("",)):
+            if line.values.under(column) is not None and (line.values.analyte or "analyte" not in line.cells):
+                for analyte in line.values.analyte or ("",):
                     groups.setdefault(analyte, []).append(line)
         if sole and sole in groups:
             groups[sole] += groups.pop("", [])
@@ -106,22 +107,24 @@ class SolutionRows:
             yield line.fault("conflict", "prepared", 'the solution also has "hours".', "Keep the one or the other.")
 
     def _role_faults(self, method: Method | None) -> Iterator[Problem]:
-        role, kind = self.solution.role, method.calibration.kind if method else None
+        role = self.solution.role
         if role is None:
             return
         if role != "spike" and (line := self.giving("unspiked")):
             message = f"only a spike has an unspiked sample, and this is a {role}."
             yield line.fault("no_effect", "unspiked", message, "Correct one.")
-        if method is None or kind == "standard_addition":  # where samples and spikes are the line's points
+        if (
+            method is None or (traits := method.calibration.traits).adds_to_sample
+        ):  # where samples and spikes are the line's points
             return
         if role == "spike" and not self.giving("unspiked") and (line := self.giving("role")):
             remedy = 'Name it in the column "unspiked".'
             yield line.fault("missing", "role", "a spike needs the sample that it was made from.", remedy)
-        fitted = role not in (None, "blank", "suitability") and kind in (None, "line", "quadratic", "standard_addition")
+        fitted = role not in ("blank", "suitability") and traits.fits_line
         if not fitted and (line := self.giving("fit_weight")):
             message = "it has an effect only on the standards and samples of a fitted line."
             yield line.fault("no_effect", "fit_weight", message, "Remove it.")
-        if role in ("standard", "blank", "suitability") and kind != "diluted_sample":
+        if role in ("standard", "blank", "suitability") and not traits.dilutes_sample:
             for column in OF_SAMPLES:
                 if line := self.giving(column):
                     message = f"it describes a sample, and has no effect on a {role}."
@@ -132,11 +135,7 @@ class SolutionRows:
             return
         for line in self.lines:
             otherwise = line.cells.keys() & {"material", "analyte", "purity", "lot", "from", "concentration"}
-            if (
-                line is not counted
-                and "mass" in line.cells
-                and (line.values.get("material") == "sample" or not otherwise)
-            ):
+            if line is not counted and "mass" in line.cells and (line.values.material == "sample" or not otherwise):
                 message = f"it is ambiguous beside the sample's mass in row {line.number}."
                 remedy = (
                     'For a portion of powder give "units_weighed" and "units_mass" instead. If that mass is no '

@@ -116,6 +116,7 @@ def nonlinearity_notices(budget: Budget, steps: Kragten | None = None) -> tuple[
 
     Args:
         budget: The budget to check.
+        steps: Its Kragten check, if that has been made already.
 
     Returns:
         The warnings; none if the budget can be taken as linear.

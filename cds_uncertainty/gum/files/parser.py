@@ -130,8 +130,8 @@ class _EquationReader:
     def function(self, token: PostfixStep) -> str:
         word = token.text.lower()
         if word == "log" and token.text != word:
-            remedy = "ambiguous"
-            raise self.refuse(token.column, f"{token.text} could mean either logarithm.", "Write ln or log10.", remedy)
+            remedy = "Write ln or log10."
+            raise self.refuse(token.column, f"{token.text} could mean either logarithm.", remedy, "ambiguous")
         if (name := _SPELLINGS.get(word, word)) not in FUNCTIONS:
             remedy = f'{suggestion(word[:40], FUNCTIONS)} To multiply, write "*".'
             raise self.refuse(token.column, f"{_quoted(token)} is not a function.", remedy, "unknown_name")

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from cds_uncertainty.messages import InputError, Place, Problem, refusal, suggestion
+from cds_uncertainty.messages import refusal, suggestion
 from cds_uncertainty.validation.data import Data, Settings
 from cds_uncertainty.validation.findings import Findings
 from cds_uncertainty.validation.studies import brackets, limits, linearity, nordtest, precision, recovery, stability
