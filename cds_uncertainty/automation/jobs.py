@@ -7,7 +7,10 @@ from typing import Self
 
 from cds_uncertainty._version import __version__
 from cds_uncertainty.folders.run_files import Closing, RunPlace
+from cds_uncertainty.rules import current_rules
 from cds_uncertainty.storage.options import Options
+
+VERSION = f"{__version__} (rules {current_rules()})"  # a worker must have the same
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +19,7 @@ class Job:
     results: Path
     options: Options
     closing: Closing
-    version: str = __version__
+    version: str = VERSION
 
     def as_line(self) -> bytes:
         parts = [vars(self.place), self.results, vars(self.options), self.closing, self.version]
@@ -28,6 +31,9 @@ class Job:
         options |= {"method": options["method"] and Path(options["method"]), "formats": tuple(options["formats"])}
         place = RunPlace(Path(place["folder"]), place["label"], tuple(map(Path, place["worksheets"])))
         return cls(place, Path(results), Options(**options), closing, version)
+
+
+VERSION = f"{__version__} (rules {current_rules()})"  # a worker must have the same
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, TypeVar
 
-from cds_uncertainty._version import __version__
-from cds_uncertainty.automation.jobs import Job, Reply
+from cds_uncertainty.automation.jobs import VERSION, Job, Reply
 from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
 
@@ -175,9 +174,9 @@ def _evaluate(job: Job) -> Reply:
 
     folder = job.place.folder
     try:
-        if job.version != __version__:
+        if job.version != VERSION:
             remedy = "Install the same."
-            raise refusal("version", folder, f"a worker has version {__version__}, not {job.version}.", remedy)
+            raise refusal("version", folder, f"a worker has version {VERSION}, not {job.version}.", remedy)
         if not folder.is_dir():
             remedy = "Give it the same path on every machine."
             raise refusal("unavailable", folder, "a worker does not see this folder.", remedy)

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -25,6 +26,8 @@ _INVISIBLE = {
     **dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), " "),  # no report can hold a control character
 }
 _EMPTY = RawCell()
+
+Spellings = Mapping[str, str]  # the known column names, by their spelling without "_"
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,18 +50,18 @@ def read_table(path: Path | str, known: Collection[str] = (), text_columns: Coll
     `known` column names help to find the header and the sheet; other columns are returned too. Cells under
     `text_columns`, or under a name that begins with "note", say nothing about the file's decimal mark.
     """
-    path = Path(path)
+    path, spellings = Path(path), _spellings(known)
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         remedy = "Save it as plain .xlsx or .csv."
         raise refusal("file_unreadable", path.name, "this is an .xls workbook, or has a password.", remedy)
     if data.startswith(b"PK\x03\x04"):
-        grid, separator = _choose_sheet(read_sheets(data, path.name), known, path), ""
+        grid, separator = _choose_sheet(read_sheets(data, path.name), spellings, path), ""
     else:
-        grid, separator = _split(text_of(data, path.name), known, path.name)
+        grid, separator = _split(text_of(data, path.name), spellings, path.name)
     if not grid:
         raise refusal("missing", path.name, "the file is empty.", "It needs a row of column names, and rows below it.")
-    return _table(path, grid, _header_row(grid, known), separator, known, text_columns)
+    return _table(path, grid, _header_row(grid, spellings), separator, spellings, text_columns)
 
 
 def table_from_rows(
@@ -75,7 +78,7 @@ def table_from_rows(
             grid[number] = entries
     if 1 not in grid:
         raise refusal("missing", name, "there are no rows with column names.", "Give a row for each solution.")
-    return _table(Path(name), grid, 1, "", known, text_columns)
+    return _table(Path(name), grid, 1, "", _spellings(known), text_columns)
 
 
 def _given(value: object) -> RawCell:
@@ -92,7 +95,7 @@ def _given(value: object) -> RawCell:
 
 
 def _table(
-    path: Path, grid: Grid, header: int, separator: str, known: Collection[str], text_columns: Collection[str]
+    path: Path, grid: Grid, header: int, separator: str, known: Spellings, text_columns: Collection[str]
 ) -> Table:
     columns = _columns(grid[header], known, Place(path.name, header))
     titles = _titles(grid[header])
@@ -147,21 +150,25 @@ def _titles(row: list[RawCell]) -> list[str]:
     return [entry.text for entry in row if entry.text]
 
 
-def _column(title: str, known: Collection[str]) -> Column:
+@lru_cache(maxsize=1024)  # the search for the header meets the same cells again and again
+def _heading(title: str) -> Column:
     title = " ".join(title.split())
     plain = unicodedata.normalize("NFKC", title[:200]).replace("【", "[").replace("】", "]")
     found = re.fullmatch(r"(.+?) ?(?:\((.*)\)|\[(.*)\]| / (.*))", plain)
     name, symbol = (found[1], found[2] or found[3] or found[4] or "") if found else (plain, "")
     name = re.sub(r"[ _-]+", "_", name.casefold().strip(" :*#"))
-    spelled = (word for word in known if word.replace("_", "") == name.replace("_", ""))
-    return Column(title, next(spelled, name), symbol.strip())
+    return Column(title, name, symbol.strip())
 
 
-def _hits(row: list[RawCell], known: Collection[str]) -> int:
-    return len({_column(title, known).name for title in _titles(row)[:MAX_COLUMNS]} & set(known)) if known else 0
+def _spellings(known: Collection[str]) -> Spellings:
+    return {word.replace("_", ""): word for word in reversed(list(known))}
 
 
-def _header_row(grid: Grid, known: Collection[str]) -> int:
+def _hits(row: list[RawCell], known: Spellings) -> int:
+    return len({_heading(title).name.replace("_", "") for title in _titles(row)[:MAX_COLUMNS]} & known.keys())
+
+
+def _header_row(grid: Grid, known: Spellings) -> int:
     """The row with the most known names; else the first that is mostly words and about as wide as the table."""
     top = dict(islice(grid.items(), _HEADER_WITHIN))
     best = max(top, key=lambda number: _hits(top[number], known))
@@ -172,7 +179,7 @@ def _header_row(grid: Grid, known: Collection[str]) -> int:
     return next((n for n in worded if len(_titles(top[n])) > 0.67 * widest), worded[0] if worded else best)
 
 
-def _choose_sheet(sheets: Mapping[str, Grid], known: Collection[str], path: Path) -> Grid:
+def _choose_sheet(sheets: Mapping[str, Grid], known: Spellings, path: Path) -> Grid:
     grids = {}
     for title, sheet in sheets.items():
         rows = {n: [RawCell(_tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
@@ -189,7 +196,7 @@ def _choose_sheet(sheets: Mapping[str, Grid], known: Collection[str], path: Path
     return grids[fitting[0]] if fitting else {}
 
 
-def _split(text: str, known: Collection[str], name: str) -> tuple[Grid, str]:
+def _split(text: str, known: Spellings, name: str) -> tuple[Grid, str]:
     if stated := re.match(r'"?sep=([^\w"\n])"?[,;\t ]*\n', text, re.IGNORECASE):
         return _parse(text[stated.end() :], stated[1], name), stated[1]  # Excel hides this line, and does not count it
     if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
@@ -204,7 +211,8 @@ def _split(text: str, known: Collection[str], name: str) -> tuple[Grid, str]:
         even = sum(len(row) == len(header) for row in grid.values()) if len(_titles(header)) > 1 else 0
         return _hits(header, known), even / len(grid)
 
-    separator = max("\t;,|", key=merit)
+    absent = [mark for mark in "\t;,|" if mark not in text]  # these all give one column, so the first stands for all
+    separator = max((mark for mark in "\t;,|" if mark not in absent[1:]), key=merit)
     return _parse(text, separator, name), separator
 
 
@@ -244,11 +252,12 @@ def _check_size(row: list[str], separator: str, number: int, name: str) -> None:
             raise refusal("syntax", Place(name, number), message, "Close it.")
 
 
-def _columns(header: list[RawCell], known: Collection[str], place: Place) -> dict[int, Column]:
+def _columns(header: list[RawCell], known: Spellings, place: Place) -> dict[int, Column]:
     columns: dict[int, Column] = {}
     for index, entry in enumerate(header):
         if entry.text:
-            column = _column(entry.text, known)
+            column = _heading(entry.text)
+            column = replace(column, name=known.get(column.name.replace("_", ""), column.name))
             if twin := next((other for other in columns.values() if other.name == column.name), None):
                 if not column.name.startswith("note"):
                     message = f'the columns "{twin.title}" and "{column.title}" are the same.'

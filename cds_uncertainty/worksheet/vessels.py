@@ -113,10 +113,8 @@ class SolutionRows:
         if role != "spike" and (line := self.giving("unspiked")):
             message = f"only a spike has an unspiked sample, and this is a {role}."
             yield line.fault("no_effect", "unspiked", message, "Correct one.")
-        if (
-            method is None or (traits := method.calibration.traits).adds_to_sample
-        ):  # where samples and spikes are the line's points
-            return
+        if method is None or (traits := method.calibration.traits).adds_to_sample:
+            return  # samples and spikes are the line's points
         if role == "spike" and not self.giving("unspiked") and (line := self.giving("role")):
             remedy = 'Name it in the column "unspiked".'
             yield line.fault("missing", "role", "a spike needs the sample that it was made from.", remedy)
