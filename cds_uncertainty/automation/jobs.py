@@ -33,9 +33,6 @@ class Job:
         return cls(place, Path(results), Options(**options), closing, version)
 
 
-VERSION = f"{__version__} (rules {current_rules()})"  # a worker must have the same
-
-
 @dataclass(frozen=True)
 class Reply:
     """The results themselves are in their folder. These are only what could not be written there."""
