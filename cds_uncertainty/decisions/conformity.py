@@ -1,7 +1,8 @@
 """The probability of conformity (JCGM 106) and the statement under a decision rule (ILAC G8)."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, Literal
 
@@ -13,23 +14,14 @@ from cds_uncertainty.validation.distributions import student, t_below
 
 Verdict = Literal["pass", "conditional pass", "conditional fail", "fail", "undecided"]
 UNSUITABLE = "A system suitability test failed"
-
-
-@dataclass(frozen=True, slots=True)
-class Conformity:
-    """Figures are in the result's unit. Without a measured value there is no probability."""
-
-    probability: float | None  # that the true value lies within the specification
-    verdict: Verdict
-    statement: str
-    rule: str
-    acceptance_low: float | None
-    acceptance_high: float | None
-    risk: float | None  # that this verdict is wrong
-    largest_risk: float | None  # of false acceptance, for a value that is only just accepted
-
-    def as_dict(self) -> dict[str, Any]:
-        return asdict(self)
+Ground = Literal["value", "some_missed", "no_detection_limit", "below_low", "open", "below_high"]
+_GROUNDS: dict[Ground, str] = {  # of a verdict that does not rest on a value
+    "some_missed": "The peak was not found in every injection, so the value is too doubtful to judge.",
+    "no_detection_limit": "No peak was found, and no detection limit says how much could have been missed.",
+    "below_low": "{}, and so below the lower limit.",
+    "open": "{}, which leaves open on which side of the limit it lies. A lower reporting limit is needed.",
+    "below_high": "{}, and so within the limit.",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +45,79 @@ class ToleranceLimits:
         if math.isinf(self.high):
             return f"at least {self.low:.6g} {self.unit}".strip()
         return f"{self.low:.6g} to {self.high:.6g} {self.unit}".strip()
+
+
+@dataclass(frozen=True, slots=True)
+class Conformity:
+    """A result judged against its specification. Figures are in the result's unit.
+
+    Attributes:
+        probability: That the true value lies within the specification (JCGM 106). None without a measured value.
+        verdict: "pass", "conditional pass", "conditional fail", "fail" or "undecided".
+        limits: The specification.
+        decision: The decision rule (ILAC G8).
+        acceptance_low: The lowest value that passes. None if there is no such limit, or no value can pass.
+        acceptance_high: The highest, likewise.
+        risk: The probability that this verdict is wrong.
+        largest_risk: That of false acceptance, for a value that is only just accepted.
+        ground: What the verdict rests on: the "value", or where a bound on the content lies.
+        judged: The bound; or the value as it was compared, if the reported one could mislead.
+        suitable: False if a system suitability test failed.
+        withheld: Whether that took away a pass.
+    """
+
+    probability: float | None
+    verdict: Verdict
+    limits: ToleranceLimits
+    decision: DecisionRule
+    acceptance_low: float | None
+    acceptance_high: float | None
+    risk: float | None
+    largest_risk: float | None
+    ground: Ground = "value"
+    judged: float | None = None
+    suitable: bool = True
+    withheld: bool = False
+
+    @property
+    def rule(self) -> str:
+        """The decision rule in words."""
+        return _rule_name(self.decision)
+
+    @property
+    def statement(self) -> str:
+        """The statement of conformity, as for a certificate."""
+        sentences = [f"{self.verdict.capitalize()} against {self.limits}.", f"Rule: {self.rule}."]
+        if self.withheld:
+            return " ".join([*sentences, f"{UNSUITABLE}, so the result cannot be accepted."])
+        if self.ground == "value":
+            sentences += self._about_the_value()
+        else:
+            under = f"The content is below {significant(self.judged or 0, 3)} {self.limits.unit}".strip()
+            sentences.append(_GROUNDS[self.ground].format(under))
+        return " ".join(sentences + ([] if self.suitable else [f"{UNSUITABLE}, so the result itself is in doubt."]))
+
+    def _about_the_value(self) -> Iterator[str]:
+        if self.largest_risk is None:
+            yield "The guard bands overlap, so no value can be accepted with this uncertainty."
+        else:
+            low, high = self.acceptance_low, self.acceptance_high
+            accepted = replace(
+                self.limits, low=-math.inf if low is None else low, high=math.inf if high is None else high
+            )
+            risk = _percent(self.largest_risk)
+            yield f"Acceptance limits: {accepted} (a value right on a limit would carry a risk of {risk})."
+        if self.judged is not None:
+            yield f"The value judged is {self.judged:.10g} {self.limits.unit}".strip() + "."
+        if self.probability is not None and self.risk is not None:
+            wrong = "acceptance" if self.verdict.endswith("pass") else "rejection"
+            probability, risk = _percent(self.probability), _percent(self.risk)
+            yield f"Probability of conformity: {probability}; risk of false {wrong}: {risk}."
+
+    def as_dict(self) -> dict[str, Any]:
+        """The form that results.json has."""
+        keys = ("probability", "verdict", "statement", "rule", "acceptance_low", "acceptance_high", "risk")
+        return {key: getattr(self, key) for key in (*keys, "largest_risk")}
 
 
 def probability_within(limits: ToleranceLimits, value: float, u: float, dof: float = math.inf) -> float:
@@ -115,57 +180,41 @@ def conformity(budget: Budget, limits: ToleranceLimits, rule: DecisionRule, styl
         judged = reported if rule.decimals is None else to_decimals(value, rule.decimals)
     accepted, verdict = limits.narrowed(guard), _verdict(judged, limits, guard, rule)
     probability = probability_within(limits, value, u, dof)
-    accepts = verdict.endswith("pass")
-    risk = 1 - probability if accepts else probability
-    largest_risk = None
-    sentences = [f"{verdict.capitalize()} against {limits}.", f"Rule: {_rule_name(rule)}."]
+    risk = 1 - probability if verdict.endswith("pass") else probability
+    low = high = largest_risk = None
     if accepted.low <= accepted.high:
-        edge = accepted.low if math.isfinite(accepted.low) else accepted.high
-        largest_risk = 1 - probability_within(limits, edge, u, dof)
-        sentences.append(
-            f"Acceptance limits: {accepted} (a value right on a limit would carry a risk of {_percent(largest_risk)})."
-        )
-    else:
-        sentences.append("The guard bands overlap, so no value can be accepted with this uncertainty.")
-    if rule.rounded or _verdict(reported, limits, guard, rule) != verdict:
-        sentences.append(f"The value judged is {judged:.10g} {limits.unit}".strip() + ".")
-    wrong = "acceptance" if accepts else "rejection"
-    sentences.append(f"Probability of conformity: {_percent(probability)}; risk of false {wrong}: {_percent(risk)}.")
-    ends = (None, None) if largest_risk is None else (_finite(accepted.low), _finite(accepted.high))
-    return Conformity(probability, verdict, " ".join(sentences), _rule_name(rule), *ends, risk, largest_risk)
+        low, high = _finite(accepted.low), _finite(accepted.high)
+        largest_risk = 1 - probability_within(limits, accepted.high if low is None else low, u, dof)
+    shown = judged if rule.rounded or _verdict(reported, limits, guard, rule) != verdict else None
+    return Conformity(probability, verdict, limits, rule, low, high, risk, largest_risk, judged=shown)
 
 
 def conformity_below(
     bound: float | None, measured: Conformity | None, limits: ToleranceLimits, rule: DecisionRule
 ) -> Conformity:
     """Judge a content that is reported only as lying under `bound`: all of that span must give one verdict."""
-    under = "" if bound is None else f"The content is below {significant(bound, 3)} {limits.unit}".strip()
     verdict: Verdict = "undecided"
-    if bound is None and measured:
-        reason = "The peak was not found in every injection, so the value is too doubtful to judge."
-    elif bound is None:
-        reason = "No peak was found, and no detection limit says how much could have been missed."
+    ground: Ground
+    if bound is None:
+        ground = "some_missed" if measured else "no_detection_limit"
     elif 0 < bound <= limits.low:
-        verdict, reason = "fail", f"{under}, and so below the lower limit."
+        verdict, ground = "fail", "below_low"
     elif limits.low > 0 or bound not in limits:
-        reason = f"{under}, which leaves open on which side of the limit it lies. A lower reporting limit is needed."
+        ground = "open"
     elif measured and measured.verdict != "pass":
         return measured  # a guard band may reach below the reporting limit
     else:
-        verdict, reason = "pass", f"{under}, and so within the limit."
-    statement = f"{verdict.capitalize()} against {limits}. Rule: {_rule_name(rule)}. {reason}"
+        verdict, ground = "pass", "below_high"
     probability = measured.probability if measured else None
     risk = None
     if probability is not None and verdict != "undecided":
         risk = 1 - probability if verdict == "pass" else probability
-    return Conformity(
-        probability, verdict, statement, _rule_name(rule), _finite(limits.low), _finite(limits.high), risk, None
-    )
+    low, high = _finite(limits.low), _finite(limits.high)
+    return Conformity(probability, verdict, limits, rule, low, high, risk, None, ground, bound)
 
 
-def unsuitable(judged: Conformity, limits: ToleranceLimits) -> Conformity:
+def unsuitable(judged: Conformity) -> Conformity:
     """A system that failed its test supports no acceptance. A value outside the limits is still shown as such."""
     if judged.verdict.endswith("pass"):
-        statement = f"Undecided against {limits}. Rule: {judged.rule}. {UNSUITABLE}, so the result cannot be accepted."
-        return replace(judged, verdict="undecided", statement=statement, risk=None)
-    return replace(judged, statement=f"{judged.statement} {UNSUITABLE}, so the result itself is in doubt.")
+        return replace(judged, verdict="undecided", risk=None, suitable=False, withheld=True)
+    return replace(judged, suitable=False)

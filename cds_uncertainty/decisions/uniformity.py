@@ -22,6 +22,18 @@ class DosageUnit:
     U: float
 
 
+class UniformityStage(NamedTuple):
+    """The acceptance value is distance + k × s, or the two in quadrature where k is None."""
+
+    reference: float
+    k: float | None
+    formula: str
+    value: float
+    limit: float
+    allowed: ToleranceLimits | None
+    verdict: Verdict
+
+
 @dataclass(frozen=True)
 class Uniformity:
     """One sample's test under one pharmacopoeia. Figures are in % of the label claim."""
@@ -45,22 +57,32 @@ class Uniformity:
     lowest_allowed: float | None  # for each unit, at the second stage of USP <905>
     highest_allowed: float | None
     verdict: Verdict
-    statement: str
+    first_stage: UniformityStage | None  # at the second stage: what the first ten units gave
+    suitable: bool  # False if a system suitability test failed
+
+    @property
+    def statement(self) -> str:
+        """The verdict and its grounds, in words."""
+        sentences = [
+            f"{self.verdict.capitalize()}: {self.chapter}, stage {self.stage}, {len(self.units)} units.",
+            f"{self.formula} = {self.acceptance_value:.2f} ± {self.U:.2f}, against a limit of {self.limit:g}.",
+        ]
+        if self.lowest_allowed is not None and self.highest_allowed is not None:
+            allowed = ToleranceLimits(self.lowest_allowed, self.highest_allowed, "%")
+            outside = [unit.solution for unit in self.units if unit.content not in allowed]
+            sentences.append(f"Units outside {allowed}: {', '.join(outside) or 'none'}.")
+        if first := self.first_stage:
+            sentences.append(f'The first ten gave {first.formula} = {first.value:.2f}, and "{first.verdict}".')
+        if abs(self.acceptance_value - self.limit) < self.U:
+            sentences.append("The limit lies within the uncertainty of the acceptance value.")
+        if not self.suitable:
+            sentences.append(f"{UNSUITABLE}, so the units cannot be accepted.")
+        return " ".join(sentences)
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"units": [asdict(unit) for unit in self.units]}
-
-
-class UniformityStage(NamedTuple):
-    """The acceptance value is distance + k × s, or the two in quadrature where k is None."""
-
-    reference: float
-    k: float | None
-    formula: str
-    value: float
-    limit: float
-    allowed: ToleranceLimits | None
-    verdict: Verdict
+        """The form that results.json has."""
+        figures = {key: figure for key, figure in vars(self).items() if key not in ("first_stage", "suitable")}
+        return figures | {"units": [asdict(unit) for unit in self.units], "statement": self.statement}
 
 
 def free_span(pharmacopoeia: Pharmacopoeia, rule: UniformityRule) -> ToleranceLimits:
@@ -152,25 +174,16 @@ def uniformity(
         by_distance * math.hypot(slope * error_of_mean, remainder), by_s * s.value / math.sqrt(2 * (n - 1))
     )
 
-    verdict = found.verdict
-    sentences = [f"{found.formula} = {found.value:.2f} ± {expanded:.2f}, against a limit of {found.limit:g}."]
-    if found.allowed:
-        outside = [unit.solution for unit, _ in units if unit.content not in found.allowed]
-        sentences.append(f"Units outside {found.allowed}: {', '.join(outside) or 'none'}.")
+    verdict, first = found.verdict, None
     if n == BOTH_STAGES:
         first_mean, first_s = _mean_and_s(contents[:FIRST_STAGE])
         first = stage(pharmacopoeia, rule, FIRST_STAGE, first_mean.value, first_s.value, rounded=rounded)
-        sentences.append(f'The first ten gave {first.formula} = {first.value:.2f}, and "{first.verdict}".')
         verdict = "fail" if first.verdict == "fail" else verdict
-    if abs(found.value - found.limit) < expanded:
-        sentences.append("The limit lies within the uncertainty of the acceptance value.")
-    if not suitable:
-        verdict = "undecided" if verdict == "pass" else verdict
-        sentences.append(f"{UNSUITABLE}, so the units cannot be accepted.")
+    if not suitable and verdict == "pass":
+        verdict = "undecided"
     number, chapter = 1 if n == FIRST_STAGE else 2, CHAPTERS[pharmacopoeia]
     lowest, highest = (found.allowed.low, found.allowed.high) if found.allowed else (None, None)
     return Uniformity(
         *names, chapter, number, tuple(unit for unit, _ in units), mean.value, s.value, found.reference, found.formula,
-        found.value, u, k, expanded, u_sampling, found.limit, lowest, highest, verdict,
-        " ".join([f"{verdict.capitalize()}: {chapter}, stage {number}, {n} units.", *sentences]),
+        found.value, u, k, expanded, u_sampling, found.limit, lowest, highest, verdict, first, suitable,
     )  # fmt: skip

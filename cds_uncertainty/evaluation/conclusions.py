@@ -9,13 +9,12 @@ from cds_uncertainty.analytes.decision_settings import Specification
 from cds_uncertainty.analytes.method import Ratio, Total
 from cds_uncertainty.decisions import checks
 from cds_uncertainty.decisions.suitability import SuitabilityRow, suitability
-from cds_uncertainty.evaluation.results import KnownContent, Result
+from cds_uncertainty.evaluation.results import KnownContent, PreparedContent, Result
 from cds_uncertainty.fragments.assembler import Assembly
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.fragments.result.outcome import Outcome
-from cds_uncertainty.gum import rounded
 from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.messages import InputError, Notice, significant
 
@@ -184,14 +183,13 @@ def _findings(series: Series) -> list[Finding]:
     return findings
 
 
-def contents_as_prepared(assembly: Assembly) -> dict[str, dict[str, str]]:
-    """By solution and analyte, as in "0.4064 mg/ml (u = 0.0019)"."""
+def contents_as_prepared(assembly: Assembly) -> dict[str, dict[str, PreparedContent]]:
+    """By solution and analyte."""
     builder, solutions = assembly.context.builder, assembly.context.solutions
-    contents: dict[str, dict[str, str]] = {}
+    contents: dict[str, dict[str, PreparedContent]] = {}
     for name, known, content in solutions.contents():
         measure = solutions.vessels.measure(builder.worksheet.solutions[name])
         unit = content_unit(builder.method, known.kind, measure, content.value)
         value, u = content.value / unit.size, builder.budget(content).u / unit.size
-        text = "{0} {2} (u = {1})".format(*rounded(value, u), unit.symbol) if u else f"{value:.6g} {unit.symbol}"
-        contents.setdefault(name, {})[known.analyte] = text
+        contents.setdefault(name, {})[known.analyte] = PreparedContent(value, u, unit.symbol)
     return contents

@@ -76,7 +76,7 @@ def _conformity(result: Result, analyte: Analyte | None, run: RunResults) -> Con
     judged = conformity(result.budget, limits, rule, run.method.laboratory) if result.budget else None
     if judged is None or result.status != "final":
         judged = conformity_below(result.limit, judged, limits, rule)
-    return judged if result.suitable else unsuitable(judged, limits)
+    return judged if result.suitable else unsuitable(judged)
 
 
 def _test_of(result: Result) -> tuple[str, str, str]:

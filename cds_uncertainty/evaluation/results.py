@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -37,51 +38,90 @@ class KnownContent:
     agrees: bool | None  # within the expanded uncertainty of the difference; None without a result
 
 
+@dataclass(frozen=True)
+class PreparedContent:
+    """What a solution holds of one analyte, by the way in which it was made."""
+
+    value: float
+    u: float
+    unit: str
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
-    """One measurand of one analyte in one sample or check."""
+    """One measurand of one analyte in one sample or check. Its figures are unrounded, and in `unit`.
+
+    Attributes:
+        sample: The sample's name in the worksheet.
+        analyte: The name of an analyte, a total or a ratio.
+        measurand: "analysed", "batch_mean" or "any_unit".
+        unit: The unit's symbol, as in "mg/ml".
+        status: "final", "provisional", "below_limit", "not_detected" or "failed". Report only a final value.
+        budget: The uncertainty, line by line. None if the analyte was not detected, or the evaluation failed.
+        warnings: Each has a `code`, which docs/warnings.md explains, and a `message`.
+        not_evaluated: The sources of uncertainty that had no data, and so are not in U.
+        role: "sample", or "check" for a solution of known content.
+        test: The worksheet's entry under "test", if any.
+        product: The worksheet's entry under "product", if any.
+        solutions: The names of the preparations that it averages.
+        preparations: Each preparation's own budget, where there are several.
+        label_claim: The content on the label, if one is given.
+        injected: The mean content found in the injected solutions, in the unit of the calibration's x.
+        limit: What the content lies under, if it is "not_detected" or "below_limit".
+        known: A check's known content, and whether the result agrees with it.
+        specification: The limits that it is judged against, if any.
+        suitable: False if a system suitability test that concerns it failed.
+        conformity: The `verdict`, its `probability` and its `statement`. None if the result was not judged.
+        top_down: The uncertainty from quality control, beside the budget's, if the method gives one.
+        monte_carlo: The check by JCGM 101, if it was asked for.
+    """
 
     sample: str
     analyte: str
     measurand: str
     unit: str
     status: Status
-    budget: Budget | None = field(default=None, repr=False)  # None if not detected or failed
+    budget: Budget | None = field(default=None, repr=False)
     warnings: tuple[Notice, ...] = ()
     not_evaluated: tuple[Omission, ...] = ()
     role: Literal["sample", "check"] = "sample"
     test: str | None = None
     product: str | None = None
-    solutions: tuple[str, ...] = ()  # the preparations that it averages
-    preparations: tuple[Budget, ...] = field(default=(), repr=False)  # each one's own, where there are several
-    label_claim: float | None = None  # in the result's unit
-    injected: float | None = None  # the mean content found in the injected solutions, in the calibration's x
-    limit: float | None = None  # in the result's unit: what a result that is not detected or below_limit lies under
+    solutions: tuple[str, ...] = ()
+    preparations: tuple[Budget, ...] = field(default=(), repr=False)
+    label_claim: float | None = None
+    injected: float | None = None
+    limit: float | None = None
     known: KnownContent | None = None
     specification: Specification | None = None
-    suitable: bool = True  # False if a system suitability test that concerns it failed
+    suitable: bool = True
     conformity: Conformity | None = None
     top_down: TopDown | None = None
     monte_carlo: MonteCarlo | None = None
 
     @property
     def value(self) -> float | None:
+        """The unrounded value, in `unit`. None without a budget, as are `u`, `dof`, `k` and `U`."""
         return None if self.budget is None else self.budget.value
 
     @property
     def u(self) -> float | None:
+        """The combined standard uncertainty (GUM 5)."""
         return None if self.budget is None else self.budget.u
 
     @property
     def dof(self) -> float | None:
+        """The effective degrees of freedom (GUM G.4), which may be infinite."""
         return None if self.budget is None else self.budget.dof
 
     @property
     def k(self) -> float | None:
+        """The coverage factor (GUM 6.3)."""
         return None if self.budget is None else self.budget.k
 
     @property
     def U(self) -> float | None:
+        """The expanded uncertainty, k × u (GUM 6.2)."""
         return None if self.budget is None else self.budget.U
 
     def _repr_html_(self) -> str:
@@ -121,21 +161,39 @@ class Provenance:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RunResults:
-    """Every result of a run, in the worksheet's order, with the evidence behind them."""
+    """Every result of a run, in the worksheet's order, with the evidence behind them. It is a sequence of `Result`.
+
+    Attributes:
+        name: The run's name, from its folder or its worksheet.
+        folder: The run's folder.
+        method: The method as used, with the figures of its validation records filled in.
+        method_folder: What the method's own paths are relative to.
+        worksheet: The solutions, and how each was made.
+        results: One for each sample or check, analyte and measurand.
+        provenance: The time, the versions of the programs and the rules, and each input's checksum.
+        errors: Why some input could not be evaluated, each message once.
+        warnings: Those about the run as a whole. Each result has its own as well.
+        injections: Each export and its peaks, in the order of acquisition.
+        calibrations: Each calibration's points and fit.
+        suitability: Each system suitability figure against its limits.
+        contents: By solution and then by analyte, the content as prepared: its `value`, `u` and `unit`.
+        uniformity: Each test of content uniformity.
+        fitness: Each criterion of the method's fitness for its purpose.
+    """
 
     name: str
     folder: Path
     method: Method
-    method_folder: Path  # what the method's own paths are relative to
+    method_folder: Path
     worksheet: Worksheet
     results: tuple[Result, ...]
     provenance: Provenance
-    errors: tuple[str, ...] = ()  # input that could not be evaluated, each message once
-    warnings: tuple[Notice, ...] = ()  # about the run as a whole
-    injections: tuple[InjectionRecord, ...] = ()  # in the order of acquisition
+    errors: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    injections: tuple[InjectionRecord, ...] = ()
     calibrations: tuple[CalibrationCurve, ...] = ()
     suitability: tuple[SuitabilityRow, ...] = ()
-    contents: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by solution and analyte, as prepared
+    contents: Mapping[str, Mapping[str, PreparedContent]] = field(default_factory=dict)
     uniformity: tuple[Uniformity, ...] = ()
     fitness: tuple[FitnessRow, ...] = ()
 
@@ -144,6 +202,11 @@ class RunResults:
         """Whether the method says that its data are simulated, by that key or else by the end of its name."""
         stated = self.method.simulated
         return self.method.name.casefold().endswith("(simulated)") if stated is None else stated
+
+    @property
+    def acquired(self) -> datetime | None:
+        """The time of the first injection, if the exports tell it."""
+        return min((each.survey.acquired for each in self.injections if each.survey.acquired), default=None)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -167,7 +230,20 @@ class RunResults:
     def get(
         self, sample: str, analyte: str | None = None, measurand: str | None = None, test: str | None = None
     ) -> Result:
-        """The one result that fits. Name as much as it takes to single it out."""
+        """The one result that fits. Name as much as it takes to single it out.
+
+        Args:
+            sample: The sample's name.
+            analyte: The analyte's, total's or ratio's name.
+            measurand: "analysed", "batch_mean" or "any_unit".
+            test: The worksheet's entry under "test".
+
+        Returns:
+            That result, whatever its status.
+
+        Raises:
+            KeyError: If none fits, or several do. The message lists the choices.
+        """
         asked = {"sample": sample, "analyte": analyte, "measurand": measurand, "test": test}
         fitting = [r for r in self if all(word in (None, getattr(r, key)) for key, word in asked.items())]
         if len(fitting) != 1:
@@ -176,7 +252,11 @@ class RunResults:
         return fitting[0]
 
     def to_dataframe(self) -> pd.DataFrame:
-        """One row for each result."""
+        """The results as a pandas table.
+
+        Returns:
+            One row for each result: sample, test, analyte, measurand, unit, status, value, u, dof, k and U.
+        """
         import pandas as pd
 
         columns = ["sample", "test", "analyte", "measurand", "unit", "status", "value", "u", "dof", "k", "U"]

@@ -27,7 +27,7 @@ def run_files(
         return run_report(run)
 
     files = {"results.json": json_bytes(document)} if "json" in formats else {}
-    files |= run_tables(document, decimal_comma) if "csv" in formats else {}
+    files |= run_tables(run, decimal_comma) if "csv" in formats else {}
     if "xlsx" in formats:
         from cds_uncertainty.reports.xlsx.workbooks import run_workbook
 
@@ -43,9 +43,8 @@ def model_files(
 
         return model_report(evaluation, evaluated, sha256)
 
-    document = evaluation.as_dict()
-    files = {"results.json": json_bytes(document)} if "json" in formats else {}
-    files |= model_tables(document, decimal_comma) if "csv" in formats else {}
+    files = {"results.json": json_bytes(evaluation.as_dict())} if "json" in formats else {}
+    files |= model_tables(evaluation, decimal_comma) if "csv" in formats else {}
     if "xlsx" in formats:
         from cds_uncertainty.reports.xlsx.workbooks import model_workbook
 

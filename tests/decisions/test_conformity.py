@@ -105,9 +105,9 @@ def test_rounding_changes_a_verdict_only_if_the_rule_says_so():
 
 
 def test_a_failed_suitability_test_takes_away_a_pass_and_hides_no_failure():
-    assert "pass" not in str(unsuitable(judged(100, 1), ASSAY).as_dict()).casefold()
-    assert unsuitable(judged(104.9, 1, guard_band=1, statements="four_way"), ASSAY).verdict == "undecided"
-    assert unsuitable(judged(90, 1), ASSAY).verdict == "fail"
+    assert "pass" not in str(unsuitable(judged(100, 1)).as_dict()).casefold()
+    assert unsuitable(judged(104.9, 1, guard_band=1, statements="four_way")).verdict == "undecided"
+    assert unsuitable(judged(90, 1)).verdict == "fail"
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from cds_uncertainty.reports.charts.axes import spanning
 from cds_uncertainty.reports.data.csv_files import csv_bytes
 from tests.fragments.builders import EXAMPLES
 from tests.reports.builders import HOSTILE, files_of
-from tests.storage.builders import METHOD
+from tests.storage.builders import METHOD, edit, typed_run
 
 SCHEMA = json.loads((files("cds_uncertainty") / "results.schema.json").read_text("utf-8"))
 
@@ -115,3 +115,11 @@ def test_a_run_is_simulated_only_if_its_method_says_so(tmp_path, head, simulated
     assert json.loads(made["results.json"])["simulated"] is simulated
     assert rows_of(made["results.csv"])[0]["simulated"] == ("yes" if simulated else "no")
     assert (b"not measurements of real samples" in made["report.html"]) is simulated
+
+
+def test_a_content_as_prepared_is_a_number_until_a_report_shows_it(tmp_path):
+    edit(typed_run(tmp_path) / "worksheet.csv", "1 mg/ml", "1.23456789 mg/ml")
+    run = evaluate(tmp_path)
+    content = run.contents["std"]["a"]
+    assert (content.value, content.u, content.unit) == (pytest.approx(1.23456789, rel=1e-12), 0, "mg/ml")
+    assert b"1.23457 mg/ml" in files_of(run, "html")["report.html"]

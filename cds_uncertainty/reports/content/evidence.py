@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.evaluation.results import RunResults
+from cds_uncertainty.evaluation.results import PreparedContent, RunResults
 from cds_uncertainty.fragments.evidence import CalibrationCurve
+from cds_uncertainty.gum import rounded
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.calibration import calibration_charts
 from cds_uncertainty.reports.layout import (
@@ -110,8 +111,14 @@ def solutions(run: RunResults) -> list[Block]:
     ]
 
 
-def _solution(solution: Solution, contents: Mapping[str, str]) -> Row:
-    held = [f"{name} {content}" if len(contents) > 1 else content for name, content in contents.items()]
+def _content(content: PreparedContent) -> str:
+    if not content.u:
+        return f"{content.value:.6g} {content.unit}"
+    return "{0} {2} (u = {1})".format(*rounded(content.value, content.u), content.unit)
+
+
+def _solution(solution: Solution, contents: Mapping[str, PreparedContent]) -> Row:
+    held = [f"{name} " * (len(contents) > 1) + _content(content) for name, content in contents.items()]
     more = f"and {len(held) - MOST_CONTENTS} more" if len(held) > MOST_CONTENTS else ""
     return (
         solution.name,

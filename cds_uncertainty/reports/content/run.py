@@ -31,7 +31,6 @@ REMARKS_SHOWN = 8
 
 
 def run_report(run: RunResults) -> Report:
-    times = [injection.survey.acquired for injection in run.injections if injection.survey.acquired]
     evaluated = wording.moment(run.provenance.evaluated)
     logo, problem = logo_of(run.method.laboratory, run.method_folder)
     banners = [ReportCell(wording.SIMULATED)] if run.simulated else []
@@ -39,7 +38,7 @@ def run_report(run: RunResults) -> Report:
         banners.append(ReportCell("Provisional: injections may still come, so results can change.", tone="warn"))
     facts = [
         ("Method", run.method.name),
-        ("Acquired", wording.moment(min(times)) if times else ""),
+        ("Acquired", wording.moment(run.acquired)),
         ("Evaluated", evaluated),
         ("Injections", str(len(run.injections) or "")),
     ]

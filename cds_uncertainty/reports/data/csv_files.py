@@ -2,22 +2,23 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
 
-from cds_uncertainty.reports.wording import printable
+from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.gum import Budget, ModelEvaluation
+from cds_uncertainty.reports.wording import printable, reported, specified
 
-Document = dict[str, Any]
 RESULT_COLUMNS = (
     "run", "method", "sample", "analyte", "measurand", "test", "product", "role", "status", "value", "unit", "u", "dof",
     "k", "U", "coverage", "reported", "limit", "known", "specification_low", "specification_high", "probability",
     "verdict", "warnings", "not_evaluated", "acquired", "evaluated", "simulated",
 )  # fmt: skip
 MODEL_COLUMNS = ("name", "value", "unit", "u", "dof", "k", "U", "coverage", "warnings")
-_LINE_KEYS = (
-    "name", "source", "description", "value", "unit", "u", "distribution", "dof", "sensitivity", "contribution",
+_LINE_COLUMNS = (
+    "quantity", "source", "description", "value", "unit", "u", "distribution", "dof", "sensitivity", "contribution",
     "share", "origin",
 )  # fmt: skip
 # A spreadsheet that expects the other delimiter starts a cell after it too.
@@ -25,32 +26,41 @@ _FORMULA_START = re.compile(r"^(?=\s*[-=+@])|(?<=[;,])(?=[=@])")
 _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 
 
-def run_tables(document: Document, decimal_comma: bool) -> dict[str, bytes]:
-    rows = ([row.get(column) for column in RESULT_COLUMNS] for row in _result_rows(document, decimal_comma))
+def run_tables(run: RunResults, decimal_comma: bool) -> dict[str, bytes]:
+    acquired = run.acquired
+    of_run = (acquired and acquired.isoformat(), run.provenance.evaluated, "yes" if run.simulated else "no")
+    rows = ((run.name, run.method.name, *_result_cells(result, run, decimal_comma), *of_run) for result in run)
+    lines = ((r.sample, r.analyte, r.measurand, r.test, *line) for r in run if r.budget for line in _lines(r.budget))
     return {
         "results.csv": csv_bytes(RESULT_COLUMNS, rows, decimal_comma),
-        "budgets.csv": _budgets(
-            document, {key: key for key in ("sample", "analyte", "measurand", "test")}, decimal_comma
-        ),
+        "budgets.csv": csv_bytes(("sample", "analyte", "measurand", "test", *_LINE_COLUMNS), lines, decimal_comma),
     }
 
 
-def model_tables(document: Document, decimal_comma: bool) -> dict[str, bytes]:
-    entries = (entry | {"warnings": _listed(entry["warnings"], "code")} for entry in document["results"])
-    rows = ([entry[column] for column in MODEL_COLUMNS] for entry in entries)
+def model_tables(evaluation: ModelEvaluation, decimal_comma: bool) -> dict[str, bytes]:
+    rows = (
+        (r.name, *_figures(r.budget, r.budget.unit), _listed(n.code for n in (*evaluation.notices, *r.notices)))
+        for r in evaluation.results
+    )
+    lines = ((result.name, *line) for result in evaluation.results for line in _lines(result.budget))
     return {
         "results.csv": csv_bytes(MODEL_COLUMNS, rows, decimal_comma),
-        "budgets.csv": _budgets(document, {"result": "name"}, decimal_comma),
+        "budgets.csv": csv_bytes(("result", *_LINE_COLUMNS), lines, decimal_comma),
     }
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], decimal_comma: bool) -> bytes:
-    """UTF-8 with the byte order mark by which Excel knows it. With decimal commas, semicolons part the cells."""
+    """UTF-8 with the byte order mark by which Excel knows it. With decimal commas, semicolons part the cells.
+
+    An infinite number, as of degrees of freedom, leaves its cell empty.
+    """
 
     def cell(value: object) -> object:
         if isinstance(value, str):
             return _as_text(value)
-        return repr(float(value)).replace(".", ",") if decimal_comma and isinstance(value, float) else value
+        if not isinstance(value, float):
+            return value
+        return repr(float(value)).replace(".", "," if decimal_comma else ".") if math.isfinite(value) else None
 
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if decimal_comma else ",")
@@ -64,33 +74,35 @@ def _as_text(text: str) -> str:
     return _FORMULA_START.sub("'", printable(text))
 
 
-def _listed(entries: Iterable[Document], key: str) -> str:
-    return " ".join(dict.fromkeys(entry[key].replace(" ", "_") for entry in entries))
+def _listed(codes: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(code.replace(" ", "_") for code in codes))
 
 
-def _result_rows(document: Document, decimal_comma: bool) -> Iterator[Document]:
-    run = {key: document[key] for key in ("run", "method", "acquired")}
-    run |= {"evaluated": document["provenance"]["evaluated"], "simulated": "yes" if document["simulated"] else "no"}
-    for entry in document["results"]:
-        specification, conformity = entry["specification"] or {}, entry.get("conformity", {})
-        yield {
-            **entry,
-            **run,
-            "reported": _DECIMAL_POINT.sub(",", entry["reported"]) if decimal_comma else entry["reported"],
-            "known": entry["known"] and entry["known"]["value"],
-            "specification_low": specification.get("low"),
-            "specification_high": specification.get("high"),
-            "probability": conformity.get("probability"),
-            "verdict": conformity.get("verdict"),
-            "warnings": _listed(entry["warnings"], "code"),
-            "not_evaluated": _listed(entry["not_evaluated"], "source"),
-        }
+def _figures(budget: Budget | None, unit: str) -> Sequence[object]:
+    if budget is None:
+        return None, unit, None, None, None, None, None
+    return budget.value, unit, budget.u, budget.dof, budget.k, budget.U, budget.coverage
 
 
-def _budgets(document: Document, identity: dict[str, str], decimal_comma: bool) -> bytes:
-    rows = (
-        [*(entry[key] for key in identity.values()), *(line[key] for key in _LINE_KEYS)]
-        for entry in document["results"]
-        for line in entry["budget"]
-    )
-    return csv_bytes((*identity, "quantity", *_LINE_KEYS[1:]), rows, decimal_comma)
+def _result_cells(result: Result, run: RunResults, decimal_comma: bool) -> Sequence[object]:
+    text, conformity = reported(result, run.method.laboratory), result.conformity
+    return (
+        result.sample, result.analyte, result.measurand, result.test, result.product, result.role, result.status,
+        *_figures(result.budget, result.unit),
+        _DECIMAL_POINT.sub(",", text) if decimal_comma else text,
+        result.limit,
+        result.known and result.known.value,
+        *specified(result),
+        conformity and conformity.probability,
+        conformity and conformity.verdict,
+        _listed(notice.code for notice in result.warnings),
+        _listed(str(omission.source) for omission in result.not_evaluated),
+    )  # fmt: skip
+
+
+def _lines(budget: Budget) -> Iterator[Sequence[object]]:
+    for line in budget:
+        yield (
+            line.name, str(line.source), line.description, line.value, line.unit, line.u, line.distribution.value,
+            line.dof, line.sensitivity, line.contribution, line.share, str(line.origin),
+        )  # fmt: skip

@@ -16,7 +16,6 @@ _NO_BUDGET: dict[str, Any] = dict.fromkeys(("value", "u", "dof", "k", "U"))
 
 def run_document(run: RunResults) -> dict[str, Any]:
     """Only lists, dicts, text, finite numbers and None."""
-    times = [injection.survey.acquired for injection in run.injections if injection.survey.acquired]
     evidence = {
         "errors": run.errors,
         "warnings": [asdict(notice) for notice in run.warnings],
@@ -33,7 +32,7 @@ def run_document(run: RunResults) -> dict[str, Any]:
         "method": run.method.name,
         "laboratory": run.method.laboratory.name,
         "simulated": run.simulated,
-        "acquired": min(times).isoformat() if times else None,
+        "acquired": run.acquired.isoformat() if run.acquired else None,
         "results": [_entry(result, run) for result in run],
         **_plain(evidence),
     }
