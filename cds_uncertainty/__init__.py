@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from cds_uncertainty.analytes import Analyte, Method
     from cds_uncertainty.evaluation.free_form import evaluate_model
     from cds_uncertainty.evaluation.results import Result, RunResults
-    from cds_uncertainty.evaluation.session import evaluate
+    from cds_uncertainty.evaluation.session import Session, evaluate
     from cds_uncertainty.folders.exports import read
     from cds_uncertainty.fragments.result.user_terms import Step
     from cds_uncertainty.gum import Budget, Quantity
@@ -29,6 +29,7 @@ __all__ = [
     "Quantity",
     "Result",
     "RunResults",
+    "Session",
     "Step",
     "__version__",
     "evaluate",
@@ -46,6 +47,7 @@ _HOMES = {
     "Quantity": "gum",
     "Result": "evaluation.results",
     "RunResults": "evaluation.results",
+    "Session": "evaluation.session",
     "evaluate": "evaluation.session",
     "read": "folders.exports",
     "evaluate_model": "evaluation.free_form",

@@ -77,11 +77,15 @@ class InputError(ValueError):
         self.problems = tuple(p if isinstance(p, Problem) else Problem("invalid", Place(), str(p)) for p in problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return in_words(self.problems)
 
     def at(self, place: Place) -> "InputError":
         """The same problems, each inside `place`."""
         return InputError(*(replace(problem, place=problem.place.inside(place)) for problem in self.problems))
+
+
+def in_words(problems: Iterable[Problem]) -> str:
+    return "\n".join(map(str, problems))
 
 
 def refusal(code: Code, place: Place | PurePath | str, message: str, remedy: str = "") -> InputError:

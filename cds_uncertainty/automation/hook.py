@@ -92,9 +92,9 @@ def _patterns(place: RunPlace, options: Options, out: Path | None, listings: Lis
     status, stamp = read_status(place.results_folder(out)), stamp_of(place.worksheets[0])
     if status and status.patterns and stamp and stamp in (entry["stamp"] for entry in status.inputs):
         return status.patterns
-    from cds_uncertainty.evaluation.session import read_plan
+    from cds_uncertainty.evaluation.session import Session
 
-    solutions = read_plan(place.files(options.method, listings)).worksheet.solutions.values()
+    solutions = Session.of(place.files(options.method, listings)).plan().worksheet.solutions.values()
     return [pattern for solution in solutions for pattern in solution.files]
 
 
@@ -140,11 +140,11 @@ def _evaluate(
     place: RunPlace, results: Path, options: Options, log: Log, closing: Closing, wait_s: float, earlier: Status | None
 ) -> Status:
     from cds_uncertainty.evaluation.provisional import Pace
-    from cds_uncertainty.storage.integration_cache import SurveyCache
+    from cds_uncertainty.storage.integration_cache import StoredSurveys
     from cds_uncertainty.storage.running import evaluate_and_store
 
-    cache = SurveyCache(results / store.WORK / store.SURVEYS, dict(_known(place, earlier)))
-    outcome = evaluate_and_store(place, results, options, Pace(closing, wait_s, cache))
+    cache = StoredSurveys(results / store.WORK / store.SURVEYS, dict(_known(place, earlier)))
+    outcome = evaluate_and_store(place, results, options, Pace(closing, wait_s), cache=cache)
     cache.prune()
     status = outcome.status
     for notice in outcome.notices:

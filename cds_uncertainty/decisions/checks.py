@@ -43,7 +43,7 @@ def curve_checks(curve: CalibrationCurve) -> Iterator[Notice]:
     name, points = curve.analyte, curve.points
     x, top = [point.x for point in points], max(point.y for point in points)
     has_intercept = bool(curve.coefficients[0])
-    if curve.kind in ("line", "quadratic", "standard_addition"):
+    if curve.is_fit:
         weights, powers = np.array([p.weight for p in points]), list(range(not has_intercept, len(curve.coefficients)))
         if _needs_term(curve, weights, powers, len(curve.coefficients))[0]:
             worst = max(points, key=lambda point: abs(point.y - point.fitted) * math.sqrt(point.weight))
@@ -60,8 +60,7 @@ def curve_checks(curve: CalibrationCurve) -> Iterator[Notice]:
                 'Write weights = "1/x" or "1/x2" under [calibration].',
             )
     if not has_intercept and min(x) > 0 and max(x) > 1.2 * min(x):
-        fitted = curve.kind in ("line", "quadratic")
-        weights = np.array([point.weight if fitted else point.x**-2 for point in points])
+        weights = np.array([point.weight if curve.is_fit else point.x**-2 for point in points])
         needed, intercept = _needs_term(curve, weights, list(range(1, len(curve.coefficients))), 0)
         if needed:
             yield Notice(

@@ -16,7 +16,7 @@ def calibration_rows(
     points = curve.points
     slope = sum(power * c * nominal ** (power - 1) for power, c in enumerate(curve.coefficients) if power)
     dof = len(points) - sum(1 for c in curve.coefficients if c)
-    if curve.kind in ("line", "quadratic") and dof > 0 and slope and len({point.x for point in points}) > 2:
+    if curve.is_external_curve and dof > 0 and slope and len({point.x for point in points}) > 2:
         squares = math.fsum((point.y - point.fitted) ** 2 for point in points)
         residual_sd = 100 * math.sqrt(squares / dof) / abs(slope * nominal)
         r_squared = 1 - squares / (statistics.variance(point.y for point in points) * (len(points) - 1))

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from statistics import fmean, stdev
+from typing import Any
 
 from cds_uncertainty.analytes import Analyte, Method
-from cds_uncertainty.integration.identification.findings import Finding
+from cds_uncertainty.fragments.response.readings import Reading
 
 _AT_LEAST = ("plates", "resolution", "retention_factor", "signal_to_noise", "peak_to_valley")
 
@@ -16,20 +17,34 @@ class SuitabilityRow:
     analyte: str
     figure: str
     value: float | None  # the worst injection's; "rsd" is in %; None if it could not be measured
-    limit: str
-    passed: bool
+    low: float
+    high: float
     where: str
+
+    @property
+    def passed(self) -> bool:
+        return self.value is not None and self.low <= self.value <= self.high
+
+    @property
+    def limit(self) -> str:
+        if self.low == -inf:
+            return f"at most {self.high:g} %"
+        return f"at least {self.low:g}" if self.high == inf else f"{self.low:g} to {self.high:g}"
+
+    def as_dict(self) -> dict[str, Any]:
+        keys = ("analyte", "figure", "value", "limit", "passed", "where")
+        return {key: getattr(self, key) for key in keys}
 
 
 def suitability(
-    analyte: Analyte, method: Method, solutions: Mapping[str, Sequence[Finding]]
+    analyte: Analyte, method: Method, solutions: Mapping[str, Sequence[Reading]]
 ) -> tuple[SuitabilityRow, ...]:
-    """One row for each limit. `solutions` holds this analyte's findings in each solution's injections.
+    """One row for each limit. `solutions` holds this analyte's readings in each solution's injections.
 
     A solution in which the analyte is never detected is taken to be meant for other analytes, unless all are so.
     """
-    counted = {name: [f for f in findings if not f.excluded] for name, findings in solutions.items()}
-    judged = {name: fs for name, fs in counted.items() if any(f.peak or f.error for f in fs)} or counted
+    counted = {name: [f for f in readings if not f.excluded] for name, readings in solutions.items()}
+    judged = {name: fs for name, fs in counted.items() if any(f.detected or f.problems for f in fs)} or counted
     limits = analyte.suitability
     ranges = {figure: (least, inf) for figure in _AT_LEAST if (least := getattr(limits, figure))}
     if limits.symmetry:
@@ -41,26 +56,25 @@ def suitability(
 
 
 def _worst(
-    analyte: str, figure: str, low: float, high: float, solutions: Mapping[str, Sequence[Finding]], method: Method
+    analyte: str, figure: str, low: float, high: float, solutions: Mapping[str, Sequence[Reading]], method: Method
 ) -> SuitabilityRow:
-    limit = f"at least {low:g}" if high == inf else f"{low:g} to {high:g}"
     values = []
-    for name, findings in solutions.items():
-        for finding in findings:
-            where = f"{name}, {finding.file}" if finding.file else name
-            if figure not in finding.figures:
-                return SuitabilityRow(analyte, figure, None, limit, False, f"{where}: {_why(figure, finding, method)}")
-            values.append((finding.figures[figure], where))
+    for name, readings in solutions.items():
+        for reading in readings:
+            where = f"{name}, {reading.file}" if reading.file else name
+            if figure not in reading.figures:
+                return SuitabilityRow(analyte, figure, None, low, high, f"{where}: {_why(figure, reading, method)}")
+            values.append((reading.figures[figure], where))
     if not values:
-        return SuitabilityRow(analyte, figure, None, limit, False, "no injection to measure it on")
+        return SuitabilityRow(analyte, figure, None, low, high, "no injection to measure it on")
     value, where = min(values, key=lambda pair: min(pair[0] - low, high - pair[0]))
-    return SuitabilityRow(analyte, figure, value, limit, low <= value <= high, where)
+    return SuitabilityRow(analyte, figure, value, low, high, where)
 
 
-def _why(figure: str, finding: Finding, method: Method) -> str:
-    if finding.peak is None:
+def _why(figure: str, reading: Reading, method: Method) -> str:
+    if not reading.detected:
         return "no peak to measure"
-    if not finding.file:
+    if reading.origin == "typed":
         return "its areas were typed, and this needs the export"
     if figure == "retention_factor" and not method.integration.hold_up_time:
         return "the method gives no [integration] hold_up_time"
@@ -71,15 +85,15 @@ def _why(figure: str, finding: Finding, method: Method) -> str:
     return "a neighbour hides the peak's flank"
 
 
-def _rsd(analyte: str, most: float, solutions: Mapping[str, Sequence[Finding]]) -> SuitabilityRow:
-    limit, values = f"at most {most:g} %", []
-    for name, findings in solutions.items():
-        areas = [finding.peak.area for finding in findings if finding.peak]
-        if len(areas) < len(findings):
-            return SuitabilityRow(analyte, "rsd", None, limit, False, f"{name}: an injection has no peak")
+def _rsd(analyte: str, most: float, solutions: Mapping[str, Sequence[Reading]]) -> SuitabilityRow:
+    values = []
+    for name, readings in solutions.items():
+        areas = [reading.area for reading in readings if reading.detected]
+        if len(areas) < len(readings):
+            return SuitabilityRow(analyte, "rsd", None, -inf, most, f"{name}: an injection has no peak")
         if len(areas) > 1:
             values.append((100 * stdev(areas) / fmean(areas), f"{name}, {len(areas)} injections"))
     if not values:
-        return SuitabilityRow(analyte, "rsd", None, limit, False, "no solution was injected twice")
+        return SuitabilityRow(analyte, "rsd", None, -inf, most, "no solution was injected twice")
     value, where = max(values)
-    return SuitabilityRow(analyte, "rsd", value, limit, value <= most, where)
+    return SuitabilityRow(analyte, "rsd", value, -inf, most, where)

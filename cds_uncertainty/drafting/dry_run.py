@@ -14,8 +14,7 @@ from cds_uncertainty.fragments.assembler import assemble
 from cds_uncertainty.fragments.builder import ModelBuilder
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.fragments.preparation.solution import Solutions
-from cds_uncertainty.fragments.response.readings import Injected
-from cds_uncertainty.integration import Finding, Peak
+from cds_uncertainty.fragments.response.readings import Injected, Reading
 from cds_uncertainty.messages import InputError, Problem
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
@@ -35,7 +34,7 @@ def dry_run(method: Method, worksheet: Worksheet, counts: Mapping[str, int]) -> 
         return [*errors, *error.problems], []
     omissions = set()
     for outcome in assembly.outcomes:
-        errors += InputError(outcome.error).problems if outcome.error else ()
+        errors += outcome.problems
         remarks = assembly.context.builder.remarks(outcome.quantity) if outcome.quantity is not None else ()
         omissions |= {remark for remark in (*outcome.remarks, *remarks) if isinstance(remark, Omission)}
     return errors, sorted(omissions, key=lambda omission: (omission.source, omission.message))
@@ -101,12 +100,12 @@ def _stand_ins(
         for replicate in range(min(count, _MOST_REPLICATES)):
             position += 1
             # Each analyte scatters by its own amount, so that ratios scatter too.
-            findings = {
-                name: _finding(name, 1e6 * level * (1 + (-1) ** replicate * 1e-3 / number), solution.name)
+            readings = {
+                name: _reading(1e6 * level * (1 + (-1) ** replicate * 1e-3 / number), solution.name)
                 for number, (name, level) in enumerate(levels.items(), 1)
             }
             acquired = start.replace(tzinfo=UTC) + timedelta(minutes=10 * position)
-            yield Injected(solution.name, solution.name, findings, position, acquired)
+            yield Injected(solution.name, solution.name, readings, position, acquired)
 
 
 def _level(method: Method, solution: Solution, analyte: str, known: float) -> float:
@@ -120,6 +119,5 @@ def _level(method: Method, solution: Solution, analyte: str, known: float) -> fl
     return known + 1
 
 
-def _finding(analyte: str, area: float, solution: str) -> Finding:
-    peak = Peak(60, 50, 70, area / 10, 0.999 * area, 1.001 * area, area, 1e-4 * area, 1e-3 * area, 0) if area else None
-    return Finding(analyte, "", None, peak, peak, file=solution)
+def _reading(area: float, solution: str) -> Reading:
+    return Reading("trace", area, solution, noise_u=1e-4 * area, common_half_width=1e-3 * area, own_half_width=0.0)

@@ -11,12 +11,12 @@ from cds_uncertainty.decisions import checks
 from cds_uncertainty.decisions.suitability import SuitabilityRow, suitability
 from cds_uncertainty.evaluation.results import KnownContent, PreparedContent, Result
 from cds_uncertainty.fragments.assembler import Assembly
+from cds_uncertainty.fragments.calibration.kinds import kind_of
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.evidence import Omission
-from cds_uncertainty.fragments.response.readings import Series
+from cds_uncertainty.fragments.response.readings import Reading, Series
 from cds_uncertainty.fragments.result.outcome import Outcome
-from cds_uncertainty.integration import Finding, Peak
-from cds_uncertainty.messages import InputError, Notice, significant
+from cds_uncertainty.messages import InputError, Notice, Place, in_words, significant
 
 
 def conclude(
@@ -50,10 +50,10 @@ def conclude(
 
 def _resting_on(method: Method) -> dict[str, list[str]]:
     """For each analyte, total and ratio, the analytes whose peaks its result rests on."""
-    by_kind = {"diluted_sample": [method.main.name], "normalisation": [a.name for a in method.analytes]}
-    others = by_kind.get(method.calibration.kind or "", [])
+    others = [analyte.name for analyte in method.analytes] if method.calibration.traits.needs_all_peaks else []
+    calibrant = kind_of(method).calibrant
     resting = {
-        a.name: [name for name in (a.name, a.internal_standard, a.calibrated_by, *others) if name]
+        a.name: [name for name in (a.name, a.internal_standard, calibrant(method, a), *others) if name]
         for a in method.analytes
     }
     for total in method.totals:
@@ -78,15 +78,15 @@ def _result(assembly: Assembly, outcome: Outcome, notices: Iterable[Notice]) -> 
         injected=outcome.injected,
         limit=outcome.limit,
     )
-    error, budget, remarks = outcome.error, None, set(outcome.remarks)
+    problems, budget, remarks = outcome.problems, None, set(outcome.remarks)
     if outcome.quantity is not None:
         try:
             budget = builder.budget(outcome.quantity)
-        except InputError as refusal:
-            error = f'{outcome.analyte} in "{first.sample_name}": {refusal}'
+        except InputError as error:
+            problems = error.at(Place(within=f'{outcome.analyte} in "{first.sample_name}"')).problems
         remarks |= builder.remarks(outcome.quantity)
-    if error:
-        return replace(result, status="failed", warnings=(Notice("failed", error),))
+    if problems:
+        return replace(result, status="failed", problems=problems, warnings=(Notice("failed", in_words(problems)),))
     own = sorted((r for r in remarks if isinstance(r, Notice)), key=lambda notice: (notice.code, notice.message))
     if budget and not budget.u:
         own.append(Notice("no_uncertainty", "No source of uncertainty has any data, so U = 0 means nothing."))
@@ -136,7 +136,7 @@ def _run_checks(assembly: Assembly) -> dict[str, list[Notice]]:
     notices: dict[str, list[Notice]] = defaultdict(list)
     for curve in assembly.calibrations:
         notices[curve.analyte] += checks.curve_checks(curve)
-    for name, areas in assembly.areas.items():
+    for name, areas in assembly.context.areas.items():
         if name in method.internal_standards:
             found = checks.varying_internal_standard(list(_with_contents(assembly, areas.all_series)))
         else:
@@ -164,23 +164,17 @@ def _suitability(assembly: Assembly, analyte: Analyte) -> tuple[SuitabilityRow, 
     observations = assembly.context.observations
     roles = {solution.role for solution in observations.solutions}
     role = next((role for role in ("suitability", "standard") if role in roles), "sample")
-    findings = {}
+    readings = {}
     for solution in (solution for solution in observations.solutions if solution.role == role):
         try:
-            findings[solution.name] = _findings(observations.series(solution, analyte))
+            series = observations.series(solution, analyte)
         except InputError as error:
-            findings[solution.name] = [Finding(analyte.name, "", None, error=str(error))]
-    return suitability(analyte, assembly.context.builder.method, findings)
-
-
-def _findings(series: Series) -> list[Finding]:
-    """With the areas that count: typed ones, or those corrected by the internal standard."""
-    findings = [Finding(series.analyte.name, "", None)] * series.missed
-    for reading, area in zip(series.readings, series.areas, strict=True):
-        finding = reading.finding or Finding(series.analyte.name, "", None, Peak(0, 0, 0, 0, 0, 0, 0, 0, 0, 0))
-        peak = replace(finding.peak, area_min=area, area_max=area) if finding.peak and reading.detected else None
-        findings.append(replace(finding, peak=peak))
-    return findings
+            readings[solution.name] = [Reading("trace", problems=error.problems)]
+            continue
+        # With an internal standard, the areas that count are those corrected by it.
+        counted = [replace(reading, area=area) for reading, area in zip(series.readings, series.areas, strict=True)]
+        readings[solution.name] = [Reading("trace")] * series.missed + counted
+    return suitability(analyte, assembly.context.builder.method, readings)
 
 
 def contents_as_prepared(assembly: Assembly) -> dict[str, dict[str, PreparedContent]]:

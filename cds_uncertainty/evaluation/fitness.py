@@ -77,7 +77,7 @@ def _criteria_rows(
     nominal = statistics.median(levels) if levels else 0.0
     curves = [curve for curve in run.calibrations if curve.analyte == analyte]
     approach: Approach = "single standard"
-    if any(curve.kind in ("line", "quadratic") for curve in curves):
+    if any(curve.is_external_curve for curve in curves):
         approach = "approach 1" if asked and asked.approach == 1 else "approach 2"
     for curve in curves if nominal > 0 else ():
         yield from calibration_rows(curve, nominal, criteria, approach)

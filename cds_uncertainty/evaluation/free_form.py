@@ -14,7 +14,7 @@ from cds_uncertainty.gum.files.model_file import ModelFile, model_file_from
 from cds_uncertainty.gum.files.workbench import is_workbench, workbench_file_from
 from cds_uncertainty.gum.graph.walks import ancestry
 from cds_uncertainty.gum.wording import at, listed
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, Place
 from cds_uncertainty.tables.text_files import read_text, read_toml
 
 __all__ = ["evaluate_model"]
@@ -37,13 +37,27 @@ def evaluate_model(
 ) -> gum.ModelEvaluation:
     """The budgets of a model file, a .smu file, or a dict with a model file's keys. Nothing is written.
 
-    `changes` asks what if: {"m": 100.5, "V.u": 0.02}. Without `coverage`, U is at 95.45 % and Monte Carlo at 95 %.
-    `progress` is told a result's name, the trials done, and their total unless that is "adaptive".
+    Args:
+        model: A model file, a GUM Workbench file, or a dict. docs/models.md has the keys.
+        changes: What if these were otherwise, as in {"m": 100.5, "V.u": 0.02}.
+        skip_correlations: Pairs of names whose stated correlation is taken as 0.
+        coverage: The coverage probability. Default: 95.45 % for U, and 95 % for Monte Carlo.
+        monte_carlo: A number of trials, or "adaptive", to check each result by JCGM 101.
+        seed: The seed of those trials.
+        interval: Monte Carlo's interval, "symmetric" or "shortest".
+        digits: The significant digits of u to which Monte Carlo must settle and agree.
+        progress: Is told a result's name, the trials done, and their total unless that is "adaptive".
+
+    Returns:
+        The budget of each result and intermediate quantity, by the law of propagation of uncertainty (GUM 5).
+
+    Raises:
+        InputError: The model cannot be read or evaluated.
     """
     source = "" if isinstance(model, Mapping) else fspath(model)
     original = model_file_from(model) if isinstance(model, Mapping) else _read(Path(model))
     linear_coverage = gum.COVERAGE if coverage is None else coverage
-    with at(source):
+    with at(Place(source)):
         file = original.changed(changes) if changes else original
         graph, skipped = build(file, skip_correlations)
         unchanged = build(original, skip_correlations)[0] if changes else None
@@ -75,10 +89,10 @@ def evaluate_model(
 def _read(path: Path) -> ModelFile:
     text = read_text(path)
     if is_workbench(text) or path.suffix.lower() == ".smu":
-        with at(str(path)):
+        with at(Place(str(path))):
             return workbench_file_from(text)
     document = read_toml(path)
-    with at(str(path)):
+    with at(Place(str(path))):
         return model_file_from(document)
 
 

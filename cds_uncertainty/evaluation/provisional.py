@@ -6,17 +6,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from adapters import IncompleteExport
-from cds_uncertainty.analytes import Method
-from cds_uncertainty.analytes.overrides import Override
+from cds_uncertainty.evaluation.cache import Surveyed, Surveyor
 from cds_uncertainty.evaluation.judgement import judge
 from cds_uncertainty.evaluation.results import Result, RunResults
-from cds_uncertainty.evaluation.sequence import Surveyed, survey_file
-from cds_uncertainty.evaluation.session import Measurements, Plan, Surveyor, measure, results_of
+from cds_uncertainty.evaluation.steps import Measurements, Plan, faults_of, measure, results_of
 from cds_uncertainty.folders.checksums import StillChanging, seconds_untouched, stamp_of
 from cds_uncertainty.folders.file_patterns import MatchedFiles
 from cds_uncertainty.folders.run_files import Closing
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.integration import SurveySettings
+from cds_uncertainty.messages import InputError, Notice, Problem
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 QUIET_S = 1.0  # a text export may state no length, so only a pause tells that it is whole
@@ -25,11 +24,10 @@ _STATE_THEIR_END = (".cdf", ".mzml", ".gz")
 
 @dataclass(frozen=True)
 class Pace:
-    """When a sequence counts as over, and how its exports are had."""
+    """When a sequence counts as over, and how long to wait for an export."""
 
     closing: Closing = "closed"
     wait_s: float = 0.0  # for an incomplete export, from when it was last written to
-    surveyor: Surveyor = survey_file
 
 
 @dataclass(frozen=True)
@@ -44,20 +42,20 @@ class SequenceState:
 class _Patient:
     """A surveyor that waits for a file which is being written, and remembers why it refused the others."""
 
-    def __init__(self, pace: Pace) -> None:
-        self._pace = pace
+    def __init__(self, surveyor: Surveyor, pace: Pace) -> None:
+        self._surveyor, self._pace = surveyor, pace
         self._start = time.monotonic()
         self.unfinished: set[Path] = set()
-        self.refused: dict[Path, str] = {}
+        self.refused: dict[Path, tuple[Problem, ...]] = {}
 
-    def __call__(self, path: Path, method: Method, overrides: Sequence[Override]) -> Surveyed:
+    def __call__(self, path: Path, settings: SurveySettings) -> Surveyed:
         if not path.name.lower().endswith(_STATE_THEIR_END):
             while not self._has_rested(path, min(QUIET_S, self._pace.wait_s)):
                 time.sleep(0.05)
         while True:
             stamp = stamp_of(path)
             try:
-                return self._pace.surveyor(path, method, overrides)
+                return self._surveyor(path, settings)
             except InputError as error:
                 cut = _is_unfinished(error)
                 patience = self._pace.wait_s if cut else min(QUIET_S, self._pace.wait_s)
@@ -68,7 +66,7 @@ class _Patient:
                     if cut and (growing or self._pace.closing == "counted"):
                         self.unfinished.add(path)
                     else:
-                        self.refused[path] = str(error)
+                        self.refused[path] = error.problems
                     raise
 
     def _has_rested(self, path: Path, seconds: float) -> bool:
@@ -86,9 +84,9 @@ def _is_unfinished(error: InputError) -> bool:
     return any(isinstance(cause, StillChanging | IncompleteExport | PermissionError) for cause in causes)
 
 
-def stage_of(plan: Plan, matched: MatchedFiles, pace: Pace) -> SequenceState:
-    surveyor = _Patient(pace)
-    measured = measure(plan, matched, surveyor)
+def state_of(plan: Plan, cache: Surveyor, pace: Pace) -> SequenceState:
+    surveyor, matched = _Patient(cache, pace), plan.matched
+    measured = measure(plan, surveyor)
     awaited = {} if pace.closing == "closed" else _awaited(plan.worksheet, matched, surveyor.unfinished)
     uncounted = []
     if pace.closing == "counted" or (pace.closing == "filled" and awaited):
@@ -129,7 +127,7 @@ def _awaited(worksheet: Worksheet, matched: MatchedFiles, unfinished: set[Path])
 def _so_far(plan: Plan, measured: Measurements, open_: set[str], waiting: list[str]) -> SequenceState:
     """A solution that was not injected yet is for now only a vessel."""
     solutions = plan.worksheet.solutions
-    faults = _faults(plan.worksheet, measured)
+    faults = faults_of(plan.worksheet, measured)
     absent = open_ - {entry.solution.name for entry in measured.entries} - measured.failures.keys()
     present = {name: replace(s, role=None, files=()) if name in absent else s for name, s in solutions.items()}
     plan = replace(plan, worksheet=replace(plan.worksheet, solutions=present))
@@ -157,13 +155,6 @@ def _so_far(plan: Plan, measured: Measurements, open_: set[str], waiting: list[s
     notice = Notice("sequence_incomplete", f"The sequence is waiting for {listed(waiting, 20)}.")
     run = replace(run, results=tuple(results), errors=tuple(errors), warnings=(*run.warnings, notice))
     return SequenceState(judge(run, plan.records), waiting)
-
-
-def _faults(worksheet: Worksheet, measured: Measurements) -> list[str]:
-    """What no further injection can mend."""
-    faults = [str(InputError(*solution.problems)) for solution in worksheet.solutions.values()]
-    faults += measured.failures.values()
-    return list(dict.fromkeys(filter(None, faults)))
 
 
 def _bears_on(solution: Solution, result: Result, solutions: Mapping[str, Solution]) -> bool:

@@ -26,7 +26,7 @@ class RecordLimits:
             self._areas |= {(name, analyte): max(areas) for analyte, areas in solution.areas.items() if areas}
             self._hours |= {} if solution.hours is None else {name: solution.hours}
         for injection in run.injections if records else ():
-            self._areas |= {(injection.solution, name): f.peak.area for name, f in injection.findings.items() if f.peak}
+            self._areas |= {(injection.solution, name): r.area for name, r in injection.readings.items() if r.detected}
             prepared, acquired = run.worksheet.solutions[injection.solution].prepared, injection.survey.acquired
             if prepared and acquired:
                 self._hours[injection.solution] = (acquired.replace(tzinfo=None) - prepared).total_seconds() / 3600

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from cds_uncertainty.analytes.decision_settings import Specification
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.fragments.evidence import CalibrationCurve, Omission
+from cds_uncertainty.fragments.response.readings import Reading
 from cds_uncertainty.gum import Budget
 from cds_uncertainty.gum.jupyter import table_html, text_html
 from cds_uncertainty.gum.model import budget_html
-from cds_uncertainty.messages import Notice
+from cds_uncertainty.messages import Notice, Problem
 from cds_uncertainty.rules import current_rules
 from cds_uncertainty.worksheet.solutions import Worksheet
 
@@ -98,6 +99,7 @@ class Result:
     conformity: Conformity | None = None
     top_down: TopDown | None = None
     monte_carlo: MonteCarlo | None = None
+    problems: tuple[Problem, ...] = ()  # why it failed
 
     @property
     def value(self) -> float | None:
@@ -141,11 +143,12 @@ class InjectionRecord:
     solution: str
     survey: Survey
     findings: Mapping[str, Finding]
+    readings: Mapping[str, Reading] = field(default_factory=dict)  # what the budget takes from the findings
 
 
 @dataclass(frozen=True)
 class InputFile:
-    role: Literal["method", "worksheet", "overrides", "record", "export"]
+    role: str  # method, worksheet, overrides, record or export
     path: str  # relative to the run's folder where possible, with forward slashes
     sha256: str
 

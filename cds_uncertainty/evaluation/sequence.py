@@ -1,32 +1,19 @@
 """The injections of a run, in the order in which they were made."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import chain, pairwise
-from pathlib import Path
 
 from adapters import Injection, acquisition_times
 from cds_uncertainty.analytes import Method
-from cds_uncertainty.analytes.overrides import Override
-from cds_uncertainty.folders.checksums import sha256_of, undisturbed
-from cds_uncertainty.folders.exports import read
+from cds_uncertainty.evaluation.cache import Surveyed
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.integration import Survey, survey, survey_settings, with_overrides
 from cds_uncertainty.integration.surveys import Chromatogram
-from cds_uncertainty.messages import Notice
+from cds_uncertainty.messages import Notice, Place, Problem
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 LONGEST_PAUSE = timedelta(hours=8)  # within one sequence, unless its injections are that slow
-
-
-@dataclass(frozen=True)
-class Surveyed:
-    """All that a run needs of one export."""
-
-    survey: Survey
-    sha256: str
-    acquired_alternative: datetime | None = None  # with day and month exchanged, where the file leaves that open
 
 
 @dataclass(frozen=True)
@@ -35,16 +22,6 @@ class SequenceEntry:
     solution: Solution
     surveyed: Surveyed
     position: float | None = None
-
-
-def survey_file(path: Path, method: Method, overrides: Sequence[Override]) -> Surveyed:
-    with undisturbed(path):
-        injection = read(path, [analyte.channel for analyte in method.analytes if analyte.channel])
-        checksum = sha256_of(path)
-    settings = survey_settings(method)
-    return Surveyed(
-        with_overrides(survey(injection, settings), settings, overrides), checksum, injection.acquired_alternative
-    )
 
 
 def in_order(entries: Sequence[SequenceEntry], worksheet: Worksheet) -> list[SequenceEntry]:
@@ -143,9 +120,10 @@ def _other_channels(entries: Sequence[SequenceEntry], method: Method) -> list[No
     return []
 
 
-def unit_faults(entries: Sequence[SequenceEntry]) -> Mapping[str, str]:
+def unit_faults(entries: Sequence[SequenceEntry]) -> dict[str, tuple[Problem, ...]]:
     """By solution: exports whose signal is in another unit than most, so that their areas cannot be compared."""
+    remedy = "Export the whole run in one unit."
     return {
-        entry.solution.name: f"{entry.file}: its signal's unit is {contrast}. Export the whole run in one unit."
+        entry.solution.name: (Problem("unit", Place(entry.file), f"its signal's unit is {contrast}.", remedy),)
         for _, entry, contrast in _unlike_most(entries, lambda trace: trace.unit)
     }

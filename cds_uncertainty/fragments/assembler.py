@@ -1,24 +1,23 @@
 """The assembler: it picks the fragments from the method and the worksheet, and joins them into one model."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.fragments.builder import ModelBuilder, Remark
-from cds_uncertainty.fragments.calibration.base import Calibrator, RunContext
-from cds_uncertainty.fragments.calibration.normalisation import Normalisation
+from cds_uncertainty.fragments.calibration.base import CalibrationKind
+from cds_uncertainty.fragments.calibration.kinds import kind_of
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import CalibrationCurve
-from cds_uncertainty.fragments.preparation.solution import Solutions
-from cds_uncertainty.fragments.response.area import Areas
-from cds_uncertainty.fragments.response.readings import Injected, Observations
+from cds_uncertainty.fragments.response.observations import Failures, Observations
+from cds_uncertainty.fragments.response.readings import Injected
 from cds_uncertainty.fragments.result import measurand
 from cds_uncertainty.fragments.result.basis import Basis, amount_kind, doubts, label_claim
 from cds_uncertainty.fragments.result.determination import Determination, Determinations
 from cds_uncertainty.fragments.result.outcome import Outcome
 from cds_uncertainty.fragments.result.totals import ratio_of, total_of
-from cds_uncertainty.fragments.supposition import Supposition
 from cds_uncertainty.gum import total
 from cds_uncertainty.messages import InputError, Notice, significant
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
@@ -31,39 +30,33 @@ class Assembly:
     context: RunContext
     outcomes: tuple[Outcome, ...]
     calibrations: tuple[CalibrationCurve, ...]
-    areas: Mapping[str, Areas]
 
 
 def assemble(
     method: Method,
     worksheet: Worksheet,
     injections: Sequence[Injected] = (),
-    failures: Mapping[str, str] | None = None,
+    failures: Failures | None = None,
     unspecified: Collection[str] = (),
-    supposed: Supposition | None = None,
 ) -> Assembly:
     """Every result's quantity. A fault costs only the results that rest on it.
 
-    `failures` says, by solution, why its exports could not be had. `unspecified` analytes count only where found.
+    `unspecified` analytes count only where found.
     """
-    builder = ModelBuilder(method, worksheet, supposed)
-    context = RunContext(builder, Solutions(builder), Observations(builder, injections, failures or {}))
-    groups = _groups(context)
-    areas = {analyte.name: Areas(builder, context.observations, analyte) for analyte in method.analytes}
-    normalisation = Normalisation(context, areas)
-    calibrations: dict[str, Calibrator] = {}
+    builder = ModelBuilder(method, worksheet)
+    return assemble_in(RunContext(builder, Observations(builder, injections, failures or {})), unspecified)
+
+
+def assemble_in(context: RunContext, unspecified: Collection[str]) -> Assembly:
+    builder, method, areas = context.builder, context.builder.method, context.areas
+    groups, kind = _groups(context), kind_of(method)
+    calibrations: dict[str, CalibrationKind] = {}
     outcomes: dict[int, list[Outcome]] = {number: [] for number in range(len(groups))}
     for analyte in method.reported:
-        calibrant = method.main.name if method.calibration.kind == "diluted_sample" else analyte.calibrated_by
-        own = areas[calibrant or analyte.name]
-        if own.analyte.name not in calibrations:
-            internal = areas.get(own.analyte.internal_standard or "")
-            calibrations[own.analyte.name] = Calibrator(
-                context, own, internal, _amount_kind(method, own.analyte, groups)
-            )
-        calibration = calibrations[own.analyte.name]
-        find = normalisation.found if method.calibration.kind == "normalisation" else calibration.found
-        determinations = Determinations(context, areas[analyte.name], calibration, find)
+        own = areas[calibrant := kind.calibrant(method, analyte)]
+        if calibrant not in calibrations:
+            calibrations[calibrant] = kind(context, own, _amount_kind(method, own.analyte, groups))
+        determinations = Determinations(context, areas[analyte.name], calibrations[calibrant])
         for number, found in enumerate(_of_analyte(context, determinations, groups)):
             outcomes[number] += [o for o in found if o.analyte not in unspecified or o.status != "not_detected"]
     for group, found in zip(groups, outcomes.values(), strict=True):
@@ -75,7 +68,7 @@ def assemble(
                 found.append(by_name[definition.name])
             found += [ratio_of(builder, ratio, by_name, empty) for ratio in method.ratios]
     records = tuple(record for calibration in calibrations.values() for record in calibration.records)
-    return Assembly(context, tuple(outcome for found in outcomes.values() for outcome in found), records, areas)
+    return Assembly(context, tuple(outcome for found in outcomes.values() for outcome in found), records)
 
 
 def _groups(context: RunContext) -> list[Group]:
@@ -85,8 +78,8 @@ def _groups(context: RunContext) -> list[Group]:
         if solution.role in ("sample", "check"):
             group = groups.setdefault((solution.sample_name, solution.test), [])
             if group and group[0].role != solution.role:
-                problem = f'"{solution.sample_name}" is both a sample and a check. Give one another name.'
-                raise context.builder.refusal(solution.row, "sample", problem)
+                problem = f'"{solution.sample_name}" is both a sample and a check.'
+                raise context.builder.refusal("conflict", solution.row, "sample", problem, "Give one another name.")
             group.append(solution)
     return [tuple(group) for group in groups.values()]
 
@@ -111,7 +104,10 @@ def _of_analyte(context: RunContext, determinations: Determinations, groups: Seq
             analysed.append((_analysed(context, determinations, group, found, basis, replicated), basis))
         except InputError as error:
             analysed.append(
-                (Outcome(group, analyte.name, method.result.unit.symbol, status="failed", error=str(error)), None)
+                (
+                    Outcome(group, analyte.name, method.result.unit.symbol, status="failed", problems=error.problems),
+                    None,
+                )
             )
     outcomes = [entry[0] for entry in analysed if entry]
     return [_measurands(context, analyte, *entry, outcomes) if entry else [] for entry in analysed]
@@ -132,7 +128,9 @@ def _analysed(
     analyte, unit = determinations.areas.analyte, basis.unit.symbol
     knowns = [one.known for one in found if one.known is not None]
     if knowns and max(known.value for known in knowns) > 1.1 * min(known.value for known in knowns):
-        raise context.builder.refusal(group[0].row, "sample", "these checks differ in content. Give each its own name.")
+        raise context.builder.refusal(
+            "conflict", group[0].row, "sample", "these checks differ in content.", "Give each its own name."
+        )
     known = total(knowns) / len(knowns) if knowns else None
     outcome = Outcome(group, analyte.name, unit, label_claim=basis.claim, known=known)
     detection, quantitation = max(one.detection_limit for one in found), max(one.quantitation_limit for one in found)

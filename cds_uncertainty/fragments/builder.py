@@ -10,18 +10,19 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from cds_uncertainty.analytes.analyte import Analyte, Coverable
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.fragments.reductions import Reduction, RunModel
-from cds_uncertainty.fragments.supposition import Seen, Supposition
 from cds_uncertainty.gum import HALF_WIDTH_PER_U, Budget, Distribution, Estimate, Quantity
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Code, InputError, Notice, refusal
 from cds_uncertainty.tables.units import Figure
 from cds_uncertainty.worksheet.solutions import Worksheet
 
 Key = tuple[str, ...]
+Observed = TypeVar("Observed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,16 +45,30 @@ def _word(text: str) -> str:
 
 
 class ModelBuilder:
-    def __init__(self, method: Method, worksheet: Worksheet, supposed: Supposition | None = None) -> None:
+    def __init__(self, method: Method, worksheet: Worksheet) -> None:
         self.method = method
         self.worksheet = worksheet
         self.model = RunModel()
-        self.supposed, self.seen = supposed or Supposition(), Seen()
+        self.first_estimates: dict[Key, Estimate] = {}  # of the inputs of the user's own fragments
         self.first_volumes: dict[str, Figure] = {}  # of named pipettes that the method does not describe
         self._entries: dict[Key, Quantity] = {}
         self._remarks: dict[Quantity, frozenset[Remark]] = {}
         self._alike: dict[tuple[str, str, str], list[Quantity]] = defaultdict(list)
         self._reported = method.reported
+
+    def __contains__(self, key: Key) -> bool:
+        return key in self._entries
+
+    def __getitem__(self, key: Key) -> Quantity:
+        return self._entries[key]
+
+    def _taken(self, name: str, estimate: Estimate, unit: str) -> Estimate:
+        """The estimate that an input is entered with. A subclass may put another in its place."""
+        return estimate
+
+    def observed(self, key: Key, scatter: Observed) -> Observed:
+        """Every scatter that the data show passes through here. A subclass may put another in its place."""
+        return scatter
 
     def tag(self, analyte: Analyte | str) -> str:
         """The analyte's part of a key: nothing if there is only one."""
@@ -63,8 +78,8 @@ class ModelBuilder:
         """Whether a stated precision replaces this term; a term that analytes share, only if it does so for all."""
         return all(a.precision and term in a.precision.covers for a in ([analyte] if analyte else self._reported))
 
-    def refusal(self, row: int, column: str | None, message: str) -> InputError:
-        return InputError(f"{self.worksheet.place(row, column)}: {message}")
+    def refusal(self, code: Code, row: int, column: str | None, message: str, remedy: str = "") -> InputError:
+        return refusal(code, self.worksheet.place(row, column), message, remedy)
 
     def _name(self, key: Key) -> str:
         stem = name = "_".join(word for part in key if (word := _word(part)))
@@ -89,7 +104,7 @@ class ModelBuilder:
     ) -> Quantity:
         """Enter an input, or find it. `like` is (term, analyte, of a standard), for the method's correlations."""
         if key not in self._entries:
-            estimate = self.supposed.estimate(name := self._name(key), estimate, unit)
+            estimate = self._taken(name := self._name(key), estimate, unit)
             entry = self._entries[key] = self.model.input(
                 name, estimate, source, description=description, unit=unit, origin=origin, pool=pool
             )

@@ -64,3 +64,9 @@ class CalibrationCurve:
     r_squared: float | None
     x_unit: str = ""  # empty where x is a ratio to the internal standard
     disagree: bool = False  # the standards scatter more than their terms allow
+    is_fit: bool = False  # by least squares, and not a mean response factor
+    external: bool = True  # False where the standards are added to the sample
+
+    @property
+    def is_external_curve(self) -> bool:
+        return self.is_fit and self.external

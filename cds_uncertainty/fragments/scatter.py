@@ -6,7 +6,8 @@ check fires, since so rough an estimate would often double the U of a sound run.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -93,15 +94,11 @@ def scatter(
     )
 
 
-def as_in_the_run(builder: ModelBuilder, key: Key, found: Scatter) -> Scatter:
-    """In a what-if, the real run's excess is kept: else it would grow by whatever a better procedure saved."""
-    builder.seen.scatters[key] = found
-    real = builder.supposed.seen.scatters.get(key)
-    if real is None or not real.size or not real.dof:
-        return found
-    excess = real.excess * (found.size / real.size) ** 2
-    observed = found.explained + excess if excess else found.explained * real.observed / (real.explained or 1)
-    return replace(found, observed=observed, excess=excess, p=real.p, judged_on=real.judged_on)
+class ResidualSD(NamedTuple):
+    """The scatter about a curve, where that stands for the repeatability."""
+
+    sd: float
+    size: float  # the points' root mean square
 
 
 def _excess(squares: Floats, variances: Floats) -> float:
@@ -170,7 +167,7 @@ def mean_of(
     names, quantities = zip(*parts, strict=True)
     if len(parts) == 1:
         return Mean(builder.define(key, quantities[0], description, unit))
-    found = as_in_the_run(builder, key, scatter_about_mean(builder, quantities, precision))
+    found = builder.observed(key, scatter_about_mean(builder, quantities, precision))
     fired = fires(agreement.check, found.p, agreement.times)
     counted = builder.method.calibration.excess and found.counts(fired)
     remarks: list[Remark] = []

@@ -10,11 +10,10 @@ from cds_uncertainty.fragments.assembler import Assembly
 from cds_uncertainty.fragments.builder import ModelBuilder
 from cds_uncertainty.fragments.calibration.standard_addition import addition_series
 from cds_uncertainty.fragments.preparation.solution import Portion, Solutions
-from cds_uncertainty.fragments.response.readings import Injected
+from cds_uncertainty.fragments.response.readings import Injected, Reading
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.improvement.preparation import ChangedPreparation
-from cds_uncertainty.integration import Finding
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 Factors = Mapping[str, float]  # by analyte
@@ -49,7 +48,7 @@ def with_following_areas(
         replace(
             one,
             solution=name,
-            findings={a: _found(f, factors.get(name, {}).get(a, 1)) for a, f in one.findings.items()},
+            readings={a: _scaled(r, factors.get(name, {}).get(a, 1)) for a, r in one.readings.items()},
         )
         for one in injected
         for name in (one.solution, *(copy for copy, original in prepared.copies.items() if original == one.solution))
@@ -64,9 +63,7 @@ class _Following:
         self._real, self._method = real, method
         self._old = Solutions(ModelBuilder(method, real.context.builder.worksheet))
         self._new = Solutions(ModelBuilder(method, sheet))
-        self.curves = {
-            c.analyte: (*c.coefficients, 0.0)[:3] for c in real.calibrations if c.kind in ("line", "quadratic")
-        }
+        self.curves = {c.analyte: (*c.coefficients, 0.0)[:3] for c in real.calibrations if c.is_external_curve}
 
     def ratio(self, original: Solution, name: str, analyte: Analyte) -> float:
         """The analyte's concentration in the changed solution, over that in the real one."""
@@ -112,7 +109,7 @@ class _Following:
     def _native_share(self, spike: Solution, analyte: Analyte) -> float:
         """How much of a spiked solution's analyte came with the sample."""
         context, base = self._real.context, spike.unspiked
-        if base is None and self._method.calibration.kind == "standard_addition":
+        if base is None and self._method.calibration.traits.adds_to_sample:
             lines = (line for outcome in self._real.outcomes for line in addition_series(context, outcome.group))
             base = next((line[0].name for line in lines if spike in line), None)
         if base is None:
@@ -127,7 +124,7 @@ class _Following:
 
     def _response(self, solution: Solution, analyte: Analyte) -> tuple[float, float] | None:
         """The response, and the part of the area that is left of it once a blank is subtracted."""
-        areas = self._real.areas
+        areas = self._real.context.areas
         try:
             series = self._real.context.observations.series(solution, areas[analyte.name].analyte)
             response = areas[analyte.name].response(series, areas.get(analyte.internal_standard or ""))
@@ -156,9 +153,12 @@ class _Following:
         x = _on_axis((b0, b1, b2), y) * ratio / internal
         factor = 1 + net * ((b0 + b1 * x + b2 * x * x) / y * internal - 1)
         if not factor > 0 or b1 + 2 * b2 * x <= 0:
-            raise InputError(
+            raise refusal(
+                "out_of_range",
+                "",
                 f'{analyte.name} in "{original.name}" would lie so far outside this run\'s calibration that its area '
-                "cannot be foreseen. Make a smaller change."
+                "cannot be foreseen.",
+                "Make a smaller change.",
             )
         return factor
 
@@ -178,12 +178,12 @@ def _typed(solution: Solution, factors: Factors, main: str) -> Solution:
     return replace(solution, areas=areas, integration=brackets)
 
 
-def _found(finding: Finding, factor: float) -> Finding:
+def _scaled(reading: Reading, factor: float) -> Reading:
     """A peak that is diluted into the noise is not detected."""
-    if (peak := finding.peak) is None or factor == 1:
-        return finding
-    if peak.area * factor < finding.limit_area <= peak.area:
-        return replace(finding, peak=None)
-    sizes = ("height", "area", "area_min", "area_max", "area_skim", "common_half_width", "signal_to_noise")
-    scaled = {key: size * factor for key in sizes if (size := getattr(peak, key)) is not None}
-    return replace(finding, peak=replace(peak, own_half_width=peak.own_half_width * max(factor, 1), **scaled))
+    if not reading.detected or factor == 1:
+        return reading
+    if reading.area * factor < reading.limit_area <= reading.area:
+        return replace(reading, area=0.0, noise_u=0.0, common_half_width=0.0, clipped=False)
+    own = reading.own_half_width and reading.own_half_width * max(factor, 1)
+    common = reading.common_half_width * factor
+    return replace(reading, area=reading.area * factor, common_half_width=common, own_half_width=own)

@@ -1,8 +1,8 @@
-"""What each change is about: an input of the budget, a key of the method, or something done at the bench."""
+"""What each change is about: an input of the budget, a key of the method, or something done in the worksheet."""
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
@@ -10,12 +10,11 @@ from typing import Literal
 
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.evaluation.results import RunResults
-from cds_uncertainty.fragments import supposition
 from cds_uncertainty.gum import HALF_WIDTH_PER_U, Estimate, Input, Quantity, ancestors
 from cds_uncertainty.gum.files.stated_input import stated_input
 from cds_uncertainty.gum.notation import KEYS
 from cds_uncertainty.gum.wording import at, listed
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 COLUMNS = ("mass", "flask", "aliquot", "added", "units", "device", "injections", "preparations")
 ROLES = {"standards": "standard", "samples": "sample", "spikes": "spike", "checks": "check", "blanks": "blank"}
@@ -50,13 +49,15 @@ def understood(changes: Mapping[str, object], run: RunResults, method: Method) -
     asked: dict[tuple[str, ...], Change] = {}
     for target, figure in _flattened(changes):
         if len(asked) == MOST_CHANGES or len(target) > 500:
-            raise InputError(f"The limit is {MOST_CHANGES} changes, each named in at most 500 characters.")
+            raise refusal(
+                "over_limit", "", f"The limit is {MOST_CHANGES} changes, each named in at most 500 characters."
+            )
         parts = _parts(target, names)
         change = _classified(target, parts, figure, named, vessels, method)
         if change is None:
             raise InputError(_what_can_change(target, parts, named, run))
         if earlier := asked.get((change.of, *change.path)):
-            raise InputError(f'"{earlier}" and "{change}" set the same thing. Keep one.')
+            raise refusal("ambiguous", "", f'"{earlier}" and "{change}" set the same thing.', "Keep one.")
         asked[change.of, *change.path] = change
     return list(asked.values())
 
@@ -116,7 +117,12 @@ def _classified(
     if head in Analyte.model_fields and head != "name":
         if len(method.reported) != 1:
             example = f"{method.main.name}.{target}"
-            raise InputError(f'"{target}" needs its analyte, as the method has several. Write it like "{example}".')
+            raise refusal(
+                "ambiguous",
+                "",
+                f'"{target}" needs its analyte, as the method has several.',
+                f'Write it like "{example}".',
+            )
         return Change("method", ("analytes", method.reported[0].name, head, *rest), figure, target)
     return None
 
@@ -152,7 +158,7 @@ def _largest_first(inputs: Sequence[str], run: RunResults) -> list[str]:
     return sorted(inputs, key=lambda name: -shares.get(name, 0))
 
 
-def changed_inputs(changes: Sequence[Change]) -> dict[str, supposition.Change]:
+def changed_inputs(changes: Sequence[Change]) -> dict[str, Callable[[Estimate, str], Estimate]]:
     by_input: dict[str, dict[str, object]] = {}
     for change in changes:
         by_input.setdefault(change.path[0], {})[change.path[1]] = change.figure
@@ -169,5 +175,5 @@ def _changed_estimate(name: str, keys: Mapping[str, object], old: Estimate, unit
             keys = {**keys, "value": stated_input(value).estimate.value}  # a purity of 99.9 %
         changed = stated_input(figures).changed(keys)
         if (typed := changed.labels["unit"]) != unit:
-            raise InputError(f'the budget shows it without a unit. Leave out "{typed}".')
+            raise refusal("unit", "", "the budget shows it without a unit.", f'Leave out "{typed}".')
         return changed.estimate

@@ -11,7 +11,7 @@ from cds_uncertainty.analytes.equipment import ware_size
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.gum.notation import UNCERTAINTY_KEYS
 from cds_uncertainty.improvement.changes import Change
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import refusal, suggestion
 from cds_uncertainty.tables.toml_faults import definition_error
 from cds_uncertainty.tables.units import Figure, Unit
 
@@ -101,7 +101,7 @@ def _set(table: Any, old: Any, path: Sequence[str], change: Change) -> None:
         if change.path[0] not in ("terms", "totals", "ratios") or len(path) == 1 or len(path) < len(change.path) - 1:
             names = [name for name in map(_name, table) if name]
             remedy = suggestion(path[0], names) if names else "Give the whole list, in square brackets."
-            raise InputError(f'"{change}": the method has no "{path[0]}" there. {remedy}')
+            raise refusal("unknown_name", "", f'"{change}": the method has no "{path[0]}" there.', remedy)
         key = len(table)
         table.append({"name": path[0]})
     if len(path) == 1 and not removed and (inner := _meant_key(before, path[0], change)):

@@ -13,7 +13,7 @@ from cds_uncertainty.fragments.assembler import Assembly
 from cds_uncertainty.fragments.preparation.glassware import flask_size
 from cds_uncertainty.gum.wording import at, listed
 from cds_uncertainty.improvement.changes import ROLES, Change
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 from cds_uncertainty.tables.units import Figure, figure, require_kind
 from cds_uncertainty.worksheet.solutions import Addition, Solution
 
@@ -76,7 +76,7 @@ def _chosen(real: Assembly, who: str, column: str) -> list[str]:
     else:
         chosen = of_sample or [s for s in solutions.values() if s.role and (not who or s.role == ROLES.get(who))]
     if not chosen:
-        raise InputError(f"the worksheet has no {who}. Name one of {listed(solutions, 12)}.")
+        raise refusal("unknown_name", "", f"the worksheet has no {who}.", f"Name one of {listed(solutions, 12)}.")
     return [solution.name for solution in chosen]
 
 
@@ -91,7 +91,7 @@ def _upstream(solutions: dict[str, Solution], names: Iterable[str]) -> list[str]
 def _factor(typed: object) -> float | None:
     match = _FACTOR.fullmatch(typed.strip()) if isinstance(typed, str) else None
     if match and not 1e-6 <= (factor := float((match[1] or match[2]).replace(",", "."))) <= 1e6:
-        raise InputError("a factor must lie between 0.000001 and 1000000.")
+        raise refusal("out_of_range", "", "a factor must lie between 0.000001 and 1000000.")
     return factor if match else None
 
 
@@ -101,9 +101,14 @@ def _size(typed: object, old: Figure, kind: str) -> Figure:
     try:
         size = require_kind(figure(typed), kind)
     except ValueError as error:
-        raise InputError(f"{error} Or give a factor, as in x2.") from None
+        raise refusal("unit", "", str(error), "Or give a factor, as in x2.") from None
     if not 1e-9 <= size.base <= 1e9:
-        raise InputError(f"{size} is no {kind} that can be measured. Give one above zero, like the run's {old}.")
+        raise refusal(
+            "out_of_range",
+            "",
+            f"{size} is no {kind} that can be measured.",
+            f"Give one above zero, like the run's {old}.",
+        )
     return size
 
 
@@ -112,7 +117,9 @@ def _number(typed: object, old: int, most: int = MOST_REPLICATES) -> int:
         typed = int(typed) + (old if "+" in typed else 0)
     number = old * factor if (factor := _factor(typed)) else typed
     if isinstance(number, bool) or not isinstance(number, int | float) or not 1 <= number <= most or number % 1:
-        raise InputError(f"give a whole number from 1 to {most}, or +1 for one more, or x2 for twice as many.")
+        raise refusal(
+            "out_of_range", "", f"give a whole number from 1 to {most}, or +1 for one more, or x2 for twice as many."
+        )
     return int(number)
 
 
@@ -135,7 +142,12 @@ def _change_flasks(
             prepared.solutions[solution.name] = replace(solution, flask=flask)
             steps.append(f"{solution.name}, {old} to {flask}")
     if not steps:
-        raise InputError(f"no flask is used for {listed(names, 5)}. Change the aliquot, or the solvent that is added.")
+        raise refusal(
+            "missing",
+            "",
+            f"no flask is used for {listed(names, 5)}.",
+            "Change the aliquot, or the solvent that is added.",
+        )
     prepared.assumptions.append(_changed("flasks", steps))
 
 
@@ -164,12 +176,17 @@ def _change_rows(
             for stock, found in rows_of(sorted(stocks)).items():
                 rows |= {stock: found} if not all(a.analytes and internal.issuperset(a.analytes) for a in found) else {}
     if not rows:
-        raise InputError(f"no row of {listed(names, 5)} has a {column} to change. Name the solution whose row has it.")
+        raise refusal(
+            "missing",
+            "",
+            f"no row of {listed(names, 5)} has a {column} to change.",
+            "Name the solution whose row has it.",
+        )
     steps = []
     for name, found in rows.items():
         if len(found) > 1 and not _factor(typed):
             examples = " or ".join(f'"row {row.row}.{column}"' for row in found[:5])
-            raise InputError(f'"{name}" has several rows with that. Write {examples}.')
+            raise refusal("ambiguous", "", f'"{name}" has several rows with that.', f"Write {examples}.")
         changed = {row.row: replace(row, **_new_cells(row, column, typed)) for row in found}
         steps += [f"{name}, {_shown(row, column)} to {_shown(changed[row.row], column)}" for row in found]
         solution = prepared.solutions[name]
@@ -200,11 +217,13 @@ def _shown(row: Addition, column: str) -> str:
 
 def _plan_injections(prepared: ChangedPreparation, real: Assembly, names: Sequence[str], typed: object) -> None:
     made: dict[str, int] = {}
-    for series in (series for areas in real.areas.values() for series in areas.all_series):
+    for series in (series for areas in real.context.areas.values() for series in areas.all_series):
         made[series.solution.name] = max(made.get(series.solution.name, 0), len(series.readings))
     planned = {name: _number(typed, made[name]) for name in names if name in made}
     if not planned:
-        raise InputError(f"there is no injection of {listed(names, 5)}. Name one of {listed(made, 12)}.")
+        raise refusal(
+            "missing", "", f"there is no injection of {listed(names, 5)}.", f"Name one of {listed(made, 12)}."
+        )
     prepared.injections |= planned
     prepared.assumptions.append(
         _changed("injections", [f"{name}, {made[name]} to {planned[name]}" for name in planned])
@@ -216,14 +235,19 @@ def _plan_preparations(prepared: ChangedPreparation, real: Assembly, names: Sequ
     groups: dict[tuple[str, str | None], list[str]] = {}
     for solution in (prepared.solutions[name] for name in names):
         if solution.role is None:
-            raise InputError(f'"{solution.name}" is not injected. Name a solution that is made from it.')
+            raise refusal("missing", "", f'"{solution.name}" is not injected.', "Name a solution that is made from it.")
         averaged = solution.role in ("sample", "check")
         groups.setdefault((solution.sample_name if averaged else solution.name, solution.test), []).append(
             solution.name
         )
-        kind = real.context.builder.method.calibration.kind
-        if kind in ("standard_addition", "diluted_sample") and solution.role == "sample":
-            raise InputError(f"in {kind} a preparation needs standards of its own. Add its rows to a copy of the run.")
+        settings = real.context.builder.method.calibration
+        if settings.traits.standards_from_sample and solution.role == "sample":
+            raise refusal(
+                "conflict",
+                "",
+                f"in {settings.kind} a preparation needs standards of its own.",
+                "Add its rows to a copy of the run.",
+            )
     steps = []
     shared: dict[str, None] = {}
     for (label, _), group in groups.items():

@@ -1,29 +1,30 @@
 """What if the run had been made otherwise? The changed model is assembled as a real one is. Nothing is written."""
 
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 
 from cds_uncertainty.analytes import Method
-from cds_uncertainty.analytes.peak_settings import PeakSettings
-from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.evaluation import sequence
 from cds_uncertainty.evaluation.conclusions import conclude
 from cds_uncertainty.evaluation.judgement import judge
 from cds_uncertainty.evaluation.results import Result, RunResults
-from cds_uncertainty.evaluation.session import Measurements, Plan, identified, measure, read_plan, results_of, the_run
-from cds_uncertainty.folders.file_patterns import match_files
-from cds_uncertainty.fragments.assembler import Assembly, assemble
+from cds_uncertainty.evaluation.session import Session
+from cds_uncertainty.evaluation.steps import Plan, identified
+from cds_uncertainty.fragments.assembler import Assembly, assemble_in
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import Source
-from cds_uncertainty.fragments.supposition import Supposition
+from cds_uncertainty.fragments.response.observations import Observations
 from cds_uncertainty.gum.wording import at, listed
 from cds_uncertainty.improvement.areas import with_following_areas
+from cds_uncertainty.improvement.changed_run import PlannedObservations, WhatIfBuilder
 from cds_uncertainty.improvement.changes import Change, changed_inputs, understood
 from cds_uncertainty.improvement.method import changed_method, is_equipment, sets_a_value
 from cds_uncertainty.improvement.preparation import changed_preparation
 from cds_uncertainty.improvement.ranking import Comparison, WhatIf
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.integration import survey_settings
+from cds_uncertainty.messages import InputError, Notice, refusal
 from cds_uncertainty.validation import resolve
 
 _CORRECTED = (
@@ -43,15 +44,26 @@ def what_if(
 ) -> WhatIf:
     """Each result of the run in `folder`, before and after the changes. Nothing is written.
 
-    As in {"tablets.flask": "200 ml", "injections": 3, "calibration.kind": "line", "P.u": 0.001}.
-    A change that cannot be made raises InputError.
+    Args:
+        folder: The run's folder.
+        changes: What to change, as in {"tablets.flask": "200 ml", "injections": 3, "P.u": 0.001}. docs/what-if.md
+            lists what can be changed. With none, each result comes with its ranked improvements alone.
+        method: A `Method`, or a method's file. Default: the nearest method.toml.
+        worksheet: A worksheet's file. Default: the folder's own.
+
+    Returns:
+        A sequence with an entry for each result, which has `before`, `after` and `improvements`. Each budget is
+        evaluated anew by GUM 5, from the changed model.
+
+    Raises:
+        InputError: The run cannot be evaluated, or a change cannot be made.
     """
-    real = _RealRun(read_plan(the_run(folder, method, worksheet)))
+    real = _RealRun(Session(folder, method, worksheet))
     run = real.run
     if not changes:
         return WhatIf(run, tuple(Comparison(result, result) for result in run))
     asked = understood(changes, run, real.plan.method)
-    after, assumptions = real.supposing(asked)
+    after, assumptions = real.changed_by(asked)
     before_by, after_by = ({_identity(result): result for result in results} for results in (run, after))
     comparisons = [Comparison(before_by.get(key), after_by.get(key)) for key in before_by | after_by]
     warnings = [*_without_effect(real, asked, after), *_hidden(comparisons)]
@@ -59,26 +71,17 @@ def what_if(
 
 
 class _RealRun:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        stated = plan.files.method
-        self._stated = stated if isinstance(stated, Method) else read_method(stated)
-        self._claims = match_files(plan.files.folder, plan.worksheet)
-        self._measured: dict[Hashable, Measurements] = {}
-        self.run = judge(results_of(plan, self._measurements(plan)), plan.records)
-
-    def _measurements(self, plan: Plan) -> Measurements:
-        if (settings := _what_the_integrator_reads(plan.method)) not in self._measured:
-            self._measured[settings] = measure(plan, self._claims)
-        return self._measured[settings]
+    def __init__(self, session: Session) -> None:
+        self._session, self.plan = session, session.plan()
+        self.run = session.results(self.plan)
 
     def _with_method(self, changes: Sequence[Change]) -> Plan:
         # Records are read anew, since which of a record's figures is meant depends on the calibration.
-        stated = changed_method(self._stated, self.plan.method, changes)
+        stated = changed_method(self.plan.stated, self.plan.method, changes)
         method, records = resolve(stated, self.plan.files.method_folder)
         return replace(self.plan, method=method, records=records)
 
-    def supposing(self, changes: Sequence[Change]) -> tuple[RunResults, list[str]]:
+    def changed_by(self, changes: Sequence[Change]) -> tuple[RunResults, list[str]]:
         """The run with these changes, and what that assumes.
 
         Corrections are applied first, to the real areas. What that shows of the samples and of the unexplained scatter
@@ -92,35 +95,35 @@ class _RealRun:
         with at("With these changes"):
             plan = self._with_method(of_method)
             corrected = self._with_method(corrections) if corrections else self.plan
-            measured = self._measurements(plan)
+            measured = self._session.measure(plan)
             method, injected, records = identified(plan, measured)
             found = method.analytes[len(plan.method.analytes) :]
             unspecified = {analyte.name for analyte in found}
-            real = assemble(
-                corrected.method.model_copy(update={"analytes": corrected.method.analytes + found}),
-                plan.worksheet, injected, measured.failures, unspecified, Supposition(changed_inputs(values)),
-            )  # fmt: skip
+            as_run = corrected.method.model_copy(update={"analytes": corrected.method.analytes + found})
+            first = WhatIfBuilder(as_run, plan.worksheet, changed_inputs(values))
+            real = assemble_in(RunContext(first, Observations(first, injected, measured.failures)), unspecified)
             prepared = changed_preparation(real, method, of_worksheet)
             sheet, injected, followed = with_following_areas(real, method, prepared, injected)
             if followed and any(_is_area(real, change) for change in values):
-                raise InputError("an area cannot both be set and follow its solution. Ask the two separately.")
-            supposed = Supposition(
-                changed_inputs(of_inputs), prepared.injections, prepared.copies, real.context.builder.seen
-            )
-            assembly = assemble(method, sheet, injected, measured.failures, unspecified, supposed)
+                raise refusal(
+                    "conflict", "", "an area cannot both be set and follow its solution.", "Ask the two separately."
+                )
+            second = WhatIfBuilder(method, sheet, changed_inputs(of_inputs), first)
+            observations = PlannedObservations(second, injected, measured.failures, prepared)
+            assembly = assemble_in(RunContext(second, observations), unspecified)
             # Only real areas are evidence of the calibration's shape.
             for_all = sequence.notices_of(measured.entries, plan.worksheet, plan.method)
             results, _ = conclude(replace(assembly, calibrations=real.calibrations), for_all)
             self._require_results(results)
-        findings = {one.file: one.findings for one in reversed(injected)}
-        records = tuple(replace(record, findings=findings[record.file]) for record in records)
+        readings = {one.file: one.readings for one in reversed(injected)}
+        records = tuple(replace(record, readings=readings[record.file]) for record in records)
         run = replace(
             self.run, method=method, worksheet=sheet, results=results, injections=records,
             calibrations=assembly.calibrations,
         )  # fmt: skip
         assumptions = [*prepared.assumptions, *followed]
         assumptions += [_CORRECTED] if corrections or values or any(map(sets_a_value, of_method)) else []
-        assumptions += [_INTEGRATED_AGAIN] if measured is not self._measurements(self.plan) else []
+        assumptions += [_INTEGRATED_AGAIN] if survey_settings(plan.method) != survey_settings(self.plan.method) else []
         if len(corrections) + len(values) < len(changes) and any(map(_has_excess, results)):
             assumptions.append(_EXCESS_KEPT)
         return judge(run, plan.records), assumptions
@@ -129,12 +132,7 @@ class _RealRun:
         failed_already = {(result.sample, result.test) for result in self.run if result.status == "failed"}
         for result in results:
             if result.status == "failed" and (result.sample, result.test) not in failed_already:
-                raise InputError(result.warnings[0].message)
-
-
-def _what_the_integrator_reads(method: Method) -> Hashable:
-    peaks = tuple((a.name, *(getattr(a, key) for key in PeakSettings.model_fields)) for a in method.analytes)
-    return method.integration, method.needs_all_peaks, method.main.name, peaks
+                raise InputError(*result.problems)
 
 
 def _is_area(real: Assembly, change: Change) -> bool:
@@ -162,7 +160,7 @@ def _without_effect(real: _RealRun, changes: Sequence[Change], after: RunResults
     for change in changes:
         others = [other for other in changes if other is not change]
         try:
-            without = real.supposing(others)[0] if others else real.run
+            without = real.changed_by(others)[0] if others else real.run
         except InputError:
             continue  # the others need it
         if len(without) == len(after) and all(map(_alike, without, after)):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.messages import refusal, suggestion
 from cds_uncertainty.simulation.sample_runs import SAMPLE_RUNS, write_sample_run
 
 PUBLISHED = ("published-simvastatin", "published-rosuvastatin", "published-lisinopril")
@@ -17,10 +17,12 @@ def documented_examples() -> Path:
 def write_example(name: str, folder: Path) -> None:
     names = (*SAMPLE_RUNS, *PUBLISHED)
     if name not in names:
-        raise InputError(f'There is no example "{name}". {suggestion(name, names)}')
+        raise refusal("unknown_name", "", f'There is no example "{name}".', suggestion(name, names))
     try:
         if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise InputError(f"{folder}: this exists already, and nothing is overwritten. Name a new or empty folder.")
+            raise refusal(
+                "conflict", folder, "this exists already, and nothing is overwritten.", "Name a new or empty folder."
+            )
         folder.mkdir(parents=True, exist_ok=True)
         if name in SAMPLE_RUNS:
             write_sample_run(name, folder)
@@ -29,4 +31,6 @@ def write_example(name: str, folder: Path) -> None:
             for file in ("method.toml", "worksheet.csv"):
                 (folder / file).write_bytes((source / file).read_bytes())
     except OSError as error:
-        raise InputError(f"{folder}: the example cannot be written ({error.strerror}). Name another folder.") from None
+        raise refusal(
+            "cannot_write", folder, f"the example cannot be written ({error.strerror}).", "Name another folder."
+        ) from None

@@ -7,9 +7,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from cds_uncertainty.evaluation.session import versions
+from cds_uncertainty.evaluation.steps import versions
 from cds_uncertainty.folders.checksums import now
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.data.document import json_bytes
 from cds_uncertainty.reports.layout import Facts, Paragraph, Report, ReportCell, ReportTable, Section, verdict_cell
@@ -73,5 +73,5 @@ def write_self_test(checks: Sequence[Check], document: dict[str, Any], folder: P
     files = {"self-test.json": json_bytes(document)} | printed(report, formats)
     with store.locked(folder):
         if (earlier := read_status(folder)) and "self-test.json" not in earlier.files:
-            raise InputError(f"{folder}: other results lie here. Name another folder with --out.")
+            raise refusal("conflict", folder, "other results lie here.", "Name another folder with --out.")
         store.publish(folder, Status("final", document["date"]), files)

@@ -7,7 +7,7 @@ ever built from it. One that is damaged is worked out again.
 import hashlib
 import json
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from datetime import datetime
@@ -17,44 +17,39 @@ from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from cds_uncertainty.analytes import Method
-from cds_uncertainty.analytes.overrides import Override
-from cds_uncertainty.evaluation import sequence
-from cds_uncertainty.evaluation.sequence import Surveyed
-from cds_uncertainty.evaluation.session import versions
-from cds_uncertainty.folders.checksums import sha256_if_readable, stamp_of
+from cds_uncertainty.evaluation.cache import SurveyCache, Surveyed
+from cds_uncertainty.evaluation.steps import versions
+from cds_uncertainty.integration import SurveySettings
+from cds_uncertainty.rules import current_rules
 
 FORMAT = 1
 
 
-class SurveyCache:
+class StoredSurveys(SurveyCache):
+    """The cache in a folder, since each call of the hook is a new process."""
+
     def __init__(self, folder: Path, checksums: Mapping[tuple[Path, str | None], str]) -> None:
-        """`checksums` holds those that are known already, by path and stamp."""
+        super().__init__(checksums)
         self._folder = folder
-        self._checksums = checksums
         self._used: set[Path] = set()
-        self.integrated: list[Path] = []
 
-    def __call__(self, path: Path, method: Method, overrides: Sequence[Override]) -> Surveyed:
-        own = [override.model_dump_json() for override in overrides if override.concerns(path)]
-        settings = json.dumps([FORMAT, versions(), str(path), method.model_dump_json(), own])
+    def _entry(self, path: Path, settings: SurveySettings, checksum: str | None) -> Path:
+        key = repr((FORMAT, current_rules(), versions(), str(path), settings, checksum))
+        self._used.add(entry := self._folder / hashlib.sha256(key.encode()).hexdigest()[:32])
+        return entry
 
-        def entry(checksum: str | None) -> Path:
-            name = self._folder / hashlib.sha256(f"{checksum}{settings}".encode()).hexdigest()[:32]
-            self._used.add(name)
-            return name
-
-        stored = entry(self._checksums.get((path, stamp_of(path))) or sha256_if_readable(path))
+    def _recall(self, path: Path, settings: SurveySettings, checksum: Callable[[], str | None]) -> Surveyed | None:
+        entry = self._entry(path, settings, checksum())
         with suppress(OSError, ValueError, TypeError, LookupError, AttributeError, RecursionError):
-            surveyed = _unpacked(stored.read_bytes(), stored.name)
+            surveyed = _unpacked(entry.read_bytes(), entry.name)
             return replace(surveyed, survey=replace(surveyed.survey, path=path))
-        surveyed = sequence.survey_file(path, method, overrides)
-        self.integrated.append(path)
+        return None
+
+    def _keep(self, path: Path, settings: SurveySettings, surveyed: Surveyed) -> None:
         with suppress(OSError):  # then it is integrated again next time
             self._folder.mkdir(exist_ok=True)
-            stored = entry(surveyed.sha256)
-            stored.write_bytes(_packed(surveyed, stored.name))
-        return surveyed
+            entry = self._entry(path, settings, surveyed.sha256)
+            entry.write_bytes(_packed(surveyed, entry.name))
 
     def prune(self) -> None:
         """Drop what belongs to an earlier method, or to an earlier state of a file."""

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from cds_uncertainty.evaluation.provisional import Pace, SequenceState, stage_of
+from cds_uncertainty.evaluation.cache import SurveyCache
+from cds_uncertainty.evaluation.provisional import Pace, SequenceState
 from cds_uncertainty.evaluation.results import RunResults
-from cds_uncertainty.evaluation.session import Progress, read_plan, with_monte_carlo
-from cds_uncertainty.folders.file_patterns import match_files
+from cds_uncertainty.evaluation.session import Progress, Session, with_monte_carlo
 from cds_uncertainty.folders.run_files import RunPlace
 from cds_uncertainty.messages import InputError, Notice
 from cds_uncertainty.reports.data.document import run_document
@@ -47,12 +47,17 @@ def run_and_store(place: RunPlace, folder: Path, options: Options, progress: Pro
 
 
 def evaluate_and_store(
-    place: RunPlace, folder: Path, options: Options, pace: Pace, progress: Progress | None = None
+    place: RunPlace,
+    folder: Path,
+    options: Options,
+    pace: Pace,
+    progress: Progress | None = None,
+    cache: SurveyCache | None = None,
 ) -> StoredRun:
     """The caller holds the folder's lock, so whoever comes last sees every file."""
     earlier = read_status(folder)
     try:
-        outcome = _evaluated(place, folder, options, pace, progress)
+        outcome = _evaluated(place, folder, options, pace, progress, cache)
         if not outcome.status.waiting_for:
             shutil.rmtree(folder / store.WORK / store.SURVEYS, ignore_errors=True)
         return _stored(outcome, earlier, options)
@@ -67,17 +72,23 @@ def evaluate_and_store(
         raise
 
 
-def _evaluated(place: RunPlace, folder: Path, options: Options, pace: Pace, progress: Progress | None) -> StoredRun:
+def _evaluated(
+    place: RunPlace,
+    folder: Path,
+    options: Options,
+    pace: Pace,
+    progress: Progress | None,
+    cache: SurveyCache | None = None,
+) -> StoredRun:
     sources = Sources(place.folder)
     try:
         files = place.files(options.method)
         sources.note_definitions(files)
-        plan = read_plan(files)
-        matched = match_files(files.folder, plan.worksheet)
+        plan = (session := Session.of(files, cache)).plan()
         sources.note("record", [record.path for record in plan.records])
-        sources.note("export", [path for paths in matched.files.values() for path in paths])
+        sources.note("export", [path for paths in plan.matched.files.values() for path in paths])
         sources.patterns += [pattern for solution in plan.worksheet.solutions.values() for pattern in solution.files]
-        stage = stage_of(plan, matched, pace)
+        stage = session.state(plan, pace)
         if stage.run is not None and options.monte_carlo:
             stage = replace(stage, run=with_monte_carlo(stage.run, options.monte_carlo, options.seed, progress))
     except InputError as error:

@@ -11,10 +11,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from cds_uncertainty.evaluation.provisional import Pace, stage_of
-from cds_uncertainty.evaluation.session import read_plan, versions, with_monte_carlo
+from cds_uncertainty.evaluation.provisional import Pace
+from cds_uncertainty.evaluation.session import Session, with_monte_carlo
+from cds_uncertainty.evaluation.steps import versions
 from cds_uncertainty.folders.checksums import sha256_if_readable
-from cds_uncertainty.folders.file_patterns import match_files, matches, relative
+from cds_uncertainty.folders.file_patterns import matches, relative
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, RunFiles, find_places
 from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.reports.data.document import run_document
@@ -163,8 +164,8 @@ def _run_files(folder: Path, paths: Mapping[tuple[str, str], Path]) -> RunFiles:
 
 
 def _recomputed(files: RunFiles, status: Status | None, with_trials: bool) -> Any:
-    plan = read_plan(files)
-    stage = stage_of(plan, match_files(files.folder, plan.worksheet), Pace(status.closing if status else "closed"))
+    session = Session.of(files)
+    stage = session.state(session.plan(), Pace(status.closing if status else "closed"))
     if (run := stage.run) is None:
         raise refusal("not_computable", "", " ".join([*stage.errors, *stage.waiting_for]))
     if with_trials and status and (trials := status.options.get("monte_carlo")):

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from cds_uncertainty.analytes import Analyte
 from cds_uncertainty.evaluation.record_limits import additions_behind
 from cds_uncertainty.fragments.assembler import Assembly
-from cds_uncertainty.fragments.calibration.base import Calibrator
+from cds_uncertainty.fragments.calibration.base import CalibrationKind
+from cds_uncertainty.fragments.calibration.kinds import kind_of
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.response.readings import Series, require_unclipped
 from cds_uncertainty.fragments.result.determination import Determinations
@@ -50,11 +51,10 @@ def _responses(series: Series) -> Cell:
     return [reading.area for reading in series.readings], NUMBER
 
 
-def _calibration(run: Assembly, analyte: Analyte) -> Calibrator:
-    own = run.areas[analyte.calibrated_by or analyte.name]
+def _calibration(run: Assembly, analyte: Analyte) -> CalibrationKind:
+    own = run.context.areas[analyte.calibrated_by or analyte.name]
     counted = run.context.builder.method.result.unit.kind.partition("/")[0]
-    internal = run.areas.get(own.analyte.internal_standard or "")
-    return Calibrator(run.context, own, internal, counted if counted in AMOUNTS else "mass")
+    return kind_of(run.context.builder.method)(run.context, own, counted if counted in AMOUNTS else "mass")
 
 
 def _repeatability(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
@@ -65,8 +65,8 @@ def _repeatability(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
 
 def _integration(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
     for series in _series(run, analyte):
-        if peaks := [reading.finding.peak for reading in series.readings if reading.finding and reading.finding.peak]:
-            lows, highs = [peak.area_min for peak in peaks], [peak.area_max for peak in peaks]
+        if brackets := [reading.bracket for reading in series.readings if reading.bracket]:
+            lows, highs = zip(*brackets, strict=True)
             yield _row(run, series.solution, series.solution.name, {"min": (lows, NUMBER), "max": (highs, NUMBER)})
 
 
@@ -91,8 +91,8 @@ def _standards(run: Assembly, analyte: Analyte, *, for_limits: bool = False) -> 
     for series, x in points:
         cells = {"concentration": ([x / shown.size], shown), "area": _responses(series)}
         if for_limits:
-            peaks = (reading.finding.peak for reading in series.readings if reading.finding and x)
-            cells["signal to noise"] = [peak.signal_to_noise for peak in peaks if peak and peak.signal_to_noise], NUMBER
+            ratios = (reading.figures.get("signal_to_noise") for reading in series.readings if x)
+            cells["signal to noise"] = [ratio for ratio in ratios if ratio], NUMBER
         yield _row(run, series.solution, series.solution.name, cells)
 
 
@@ -100,8 +100,8 @@ def _preparations(run: Assembly, analyte: Analyte) -> Iterator[tuple[Solution, f
     measurand = run.context.builder.method.result.measurands[0]
     for outcome in run.outcomes:
         if outcome.analyte == analyte.name and outcome.group[0].role == "sample" and outcome.measurand == measurand:
-            if outcome.error:
-                raise InputError(outcome.error)
+            if outcome.problems:
+                raise InputError(*outcome.problems)
             for name, quantity in outcome.preparations:
                 yield run.context.builder.worksheet.solutions[name], quantity.value, unit(outcome.unit)
 
@@ -130,7 +130,7 @@ def _units(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
 def _recovery(run: Assembly, analyte: Analyte) -> Iterator[StudyRow]:
     """Spikes, or else checks. What their recoveries have in common cannot show in their scatter, and is their "u"."""
     builder, calibration = run.context.builder, _calibration(run, analyte)
-    determinations = Determinations(run.context, run.areas[analyte.name], calibration, calibration.found)
+    determinations = Determinations(run.context, run.context.areas[analyte.name], calibration)
     parts = determinations.recoveries("spikes") or determinations.recoveries("reference_material")
     if not parts:
         return

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.analytes.toml_files import read_method
-from cds_uncertainty.evaluation.session import assembled, measure, read_plan
+from cds_uncertainty.evaluation.session import Session
+from cds_uncertainty.evaluation.steps import assembled
 from cds_uncertainty.folders.checksums import sha256_of
-from cds_uncertainty.folders.file_patterns import match_files, relative
+from cds_uncertainty.folders.file_patterns import relative
 from cds_uncertainty.folders.run_files import RunFiles, find_runs, is_worksheet, listing
 from cds_uncertainty.fragments.assembler import Assembly
 from cds_uncertainty.messages import InputError, refusal, suggestion
@@ -58,10 +60,10 @@ def _runs(folder: Path, method: Method | Path | None, worksheet: Path | None) ->
 def _evaluated(files: RunFiles) -> tuple[Assembly, dict[Path, str]]:
     """A study stands on no earlier record, since the method may name the very one that is being made."""
     stated = read_method(files.method) if isinstance(files.method, Path) else files.method
-    plan = read_plan(replace(files, method=resolve(without_records(stated), files.method_folder)[0]))
-    measured = measure(plan, match_files(files.folder, plan.worksheet))
+    session = Session.of(replace(files, method=resolve(without_records(stated), files.method_folder)[0]))
+    measured = session.measure(plan := session.plan())
     problems = [problem for solution in plan.worksheet.solutions.values() for problem in solution.problems]
-    if faults := [*problems, *InputError(*measured.failures.values()).problems]:
+    if faults := [*problems, *chain(*measured.failures.values())]:
         raise InputError(*dict.fromkeys(faults))
     checksums = {files.method: sha256_of(files.method)} if isinstance(files.method, Path) else {}
     checksums |= {files.folder / file.path: file.sha256 for file in plan.inputs}

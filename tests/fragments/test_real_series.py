@@ -1,13 +1,10 @@
 """Real calibration series, from the raw exports. Each inner level is left out in turn and measured as a check."""
 
 import csv
-import functools
 
 import pytest
 
-from cds_uncertainty.evaluation.sequence import survey_file
-from cds_uncertainty.evaluation.session import evaluate_run
-from cds_uncertainty.folders.run_files import RunFiles
+from cds_uncertainty import Session
 from tests.fragments.builders import method
 
 
@@ -20,14 +17,14 @@ def left_out_in_turn(folder, scratch, low, high, weights):
         ]
     analyte = {"name": folder.name, "retention_time": f"{rows[0]['expected_rt_min']} min"}
     definition = method(analytes=[analyte], unit=rows[0]["unit"], calibration={"kind": "line", "weights": weights})
-    surveyed = functools.cache(lambda path: survey_file(path, definition, ()))
+    session = Session(folder, definition, scratch / "worksheet.csv")
     for check in [row for row in rows if row["role"] == "standard"][1:-1]:
         lines = [f"solution,role,files,concentration ({rows[0]['unit']})"]
         for row in rows:
             role = "check" if row is check else row["role"].replace("unknown", "sample")
             lines.append(f"{row['file']},{role},{row['file']},{row['concentration']}")
         (scratch / "worksheet.csv").write_text("\n".join(lines), encoding="utf-8")
-        results = evaluate_run(RunFiles(folder, scratch / "worksheet.csv", definition), lambda path, *_: surveyed(path))
+        results = session.evaluate()
         assert all(result.status == "final" and result.U > 0 for result in results)
         assert len(results) == 1 + sum(row["role"] == "unknown" for row in rows)
         found = results.get(check["file"])

@@ -68,7 +68,7 @@ def test_the_sample_runs_are_what_the_generator_writes(tmp_path, name):
 
 
 def test_the_self_test_fails_on_a_broken_installation(tmp_path, monkeypatch):
-    monkeypatch.setattr("cds_uncertainty.gum.budget.coverage_factor", lambda *_: 1.0)
+    monkeypatch.setattr("cds_uncertainty.gum.model.coverage_factor", lambda *_: 1.0)
     monkeypatch.setattr(self_test, "SIMULATED", ())
     monkeypatch.setattr(self_test, "SAMPLE_RUNS", ["absent"])
     done = call("self-test", "--out", tmp_path, "--json")

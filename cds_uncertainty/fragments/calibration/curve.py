@@ -12,9 +12,9 @@ from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.false_alarms import fires
 from cds_uncertainty.fragments.reductions import another_injection
 from cds_uncertainty.fragments.response.area import Areas, Response, no_repeatability
-from cds_uncertainty.fragments.scatter import Floats, Scatter, as_in_the_run, consequence, scatter
+from cds_uncertainty.fragments.scatter import Floats, ResidualSD, Scatter, consequence, scatter
 from cds_uncertainty.gum import Estimate, Quantity, constant, total
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Code, InputError, Notice, Place, refusal
 
 
 @dataclass(frozen=True)
@@ -42,30 +42,45 @@ def count_levels(x: Sequence[float]) -> int:
 
 
 class Curve:
-    """The fit to some points. `error` gives a further point's own share of the scatter."""
+    """The fit to some points. `error` gives a further point's own share of the scatter.
 
-    def __init__(self, builder: ModelBuilder, key: Key, areas: Areas, points: Sequence[Point], times: int = 1) -> None:
+    `from_residuals` says that the residuals give the repeatability. `remedy` is that for too few levels.
+    """
+
+    def __init__(
+        self,
+        builder: ModelBuilder,
+        key: Key,
+        areas: Areas,
+        points: Sequence[Point],
+        degree: int,
+        from_residuals: bool,
+        remedy: str,
+        times: int = 1,
+    ) -> None:
         self._builder, self._key, self._areas, self.points = builder, key, areas, points
         settings, self._name = builder.method.calibration, areas.analyte.name
-        self.powers = list(range(settings.through_origin, 3 if settings.kind == "quadratic" else 2))
+        self.powers = list(range(settings.through_origin, degree + 1))
         self._x, self._y = np.array([[point.x.value, point.y.value] for point in points]).T
-        self._require_levels()
+        self._from_residuals = from_residuals
+        self._require_levels(remedy)
         weights = np.array([self._weight(point.x.value, point.response, standard=True) for point in points])
         self._mean_weight = float(weights.mean())
         self.weights = weights / self._mean_weight
         self._scale = float(np.abs(self._x).max())
         self._pool = " ".join(("scatter about the calibration of", self._name, *key[1:])).strip()
-        self.scatter = as_in_the_run(builder, key, self._scatter())
+        self._own_scatter = self._scatter()
+        self.scatter = builder.observed(key, self._own_scatter)
         self.sd, self.dof, self.fired = 0.0, self.scatter.dof, False
         self._source, self._origin = Source.REPEATABILITY, "this run: the calibration's residuals"
         remarks: list[Remark] = []
         if settings.form == "residual":
-            coefficients = self._from_residuals()
+            coefficients = self._textbook_fit()
         else:
             self._judge_scatter(times, remarks)
             y = [point.y + self.error(point.x.value, point.response, standard=True) for point in points]
             coefficients = least_squares(builder, key, [p.x for p in points], y, self.weights.tolist(), self.powers)
-        if areas.from_residuals and not self.sd:
+        if from_residuals and not self.sd:
             remarks += no_repeatability(areas.analyte)
         if self.dof < 1 and not areas.analyte.nonlinearity:
             remedy = "Add a standard at another level, or nonlinearity to the analyte."
@@ -74,35 +89,35 @@ class Curve:
         b1, b2 = coefficients[1].value, coefficients[2].value
         if min(b1 + 2 * b2 * self._x.min(), b1 + 2 * b2 * self._x.max()) <= 0:
             raise self._refusal(
-                "the response does not rise throughout the range. Check the standards' files and contents."
+                "not_computable",
+                "the response does not rise throughout the range.",
+                "Check the standards' files and contents.",
             )
 
-    def _refusal(self, problem: str) -> InputError:
+    def _refusal(self, code: Code, problem: str, remedy: str) -> InputError:
         names = ", ".join(point.name for point in self.points[:8])
-        return InputError(f"{self._builder.worksheet.path.name}, calibration of {self._name} with {names}: {problem}")
+        place = Place(self._builder.worksheet.path.name, within=f"calibration of {self._name} with {names}")
+        return refusal(code, place, problem, remedy)
 
-    def _require_levels(self) -> None:
+    def _require_levels(self, remedy: str) -> None:
         levels = count_levels([x for x in self._x if x or 0 in self.powers])
         if levels < len(self.powers):
-            remedy = 'Add standards, or write kind = "single_point" under [calibration].'
-            if self._builder.method.calibration.kind == "standard_addition":
-                remedy = 'Add spikes, and name their sample under "unspiked".'
-            raise self._refusal(f"it needs {len(self.powers)} different levels, and has {levels}. {remedy}")
+            raise self._refusal("too_few", f"it needs {len(self.powers)} different levels, and has {levels}.", remedy)
 
     def _weight(self, x: float, response: Response, standard: bool) -> float:
         kind, solution = self._builder.method.calibration.weights, response.series.solution
         if solution.fit_weight is not None:
             if kind != "1/s2":
                 raise self._builder.refusal(
-                    solution.row, "fit_weight", 'it needs weights = "1/s2" under [calibration].'
+                    "conflict", solution.row, "fit_weight", 'it needs weights = "1/s2" under [calibration].'
                 )
             return solution.fit_weight
         if kind == "none":
             return 1.0
         if kind != "1/s2":
             if standard and x <= 0:
-                problem = f'a standard without analyte cannot be weighted {kind}. Give it the role "blank".'
-                raise self._builder.refusal(solution.row, "role", problem)
+                problem = f"a standard without analyte cannot be weighted {kind}."
+                raise self._builder.refusal("conflict", solution.row, "role", problem, 'Give it the role "blank".')
             return float(max(x, self._x.min())) ** (-1 if kind == "1/x" else -2)
         if not standard:
             order = np.argsort(self._y)
@@ -112,7 +127,7 @@ class Curve:
             )
         if len(response.replicates) < 2 or not (variance := float(np.var(response.replicates, ddof=1))):
             problem = f'weights of 1/s² need replicate injections of "{solution.name}" that differ, or its fit_weight.'
-            raise self._builder.refusal(solution.row, None, problem)
+            raise self._builder.refusal("too_few", solution.row, None, problem)
         return 1 / variance
 
     def _basis(self, x: Floats) -> Floats:
@@ -137,8 +152,8 @@ class Curve:
         found = self.scatter
         if found.dof < 1:
             return
-        if self._areas.from_residuals:
-            self.sd = self._as_in_the_run(math.sqrt(self._builder.seen.scatters[self._key].observed))
+        if self._from_residuals:
+            self.sd = self._observed_sd(math.sqrt(self._own_scatter.observed))
             return
         self.fired = fires("standards", found.p, times)
         counted = self._builder.method.calibration.excess and found.counts(self.fired)
@@ -155,16 +170,13 @@ class Curve:
             )
             remarks.append(Notice("standards_disagree", message))
 
-    def _as_in_the_run(self, sd: float) -> float:
-        """A what-if keeps the real run's residual standard deviation, in proportion to the responses."""
-        self._builder.seen.residual_sds[self._key] = sd / (self.scatter.size or 1)
-        real = self._builder.supposed.seen.residual_sds.get(self._key)
-        return sd if real is None else real * self.scatter.size
+    def _observed_sd(self, sd: float) -> float:
+        return self._builder.observed(self._key, ResidualSD(sd, self.scatter.size)).sd
 
     def _injections(self, response: Response) -> int:
         """Only the textbook form takes all the scatter for that of injections, which more of them would lessen."""
         residual = self._builder.method.calibration.form == "residual"
-        return self._areas.injections(response.series) if residual else len(response.series.readings)
+        return response.series.count if residual else len(response.series.readings)
 
     def error(self, x: float, response: Response, standard: bool = False) -> Quantity:
         """The part of a response that only the scatter about the curve shows."""
@@ -187,7 +199,7 @@ class Curve:
             self._builder.reductions(key, another_injection(series.solution.role, self._injections(response)))
         return term
 
-    def _from_residuals(self) -> Coefficients:
+    def _textbook_fit(self) -> Coefficients:
         """The textbook form (Eurachem QUAM 2012, E.4): each injection is a point, and s stands for all that scatters.
 
         What the standards have in common, such as the purity, shows in no residual. It stays, to first order.
@@ -200,11 +212,11 @@ class Curve:
         self.dof, observed_dof = sum(planned) - len(self.powers), len(y) - len(self.powers)
         if min(self.dof, observed_dof) < 1:
             raise self._refusal(
-                'form = "residual" needs more injections than the curve has coefficients. Add standards.'
+                "too_few", 'form = "residual" needs more injections than the curve has coefficients.', "Add standards."
             )
         squares = float(weights @ (y - np.polyval(fitted[::-1], x)) ** 2)
         exact = squares <= 1e-24 * float(weights @ y**2)
-        self.sd = self._as_in_the_run(0.0 if exact else math.sqrt(squares / observed_dof))
+        self.sd = self._observed_sd(0.0 if exact else math.sqrt(squares / observed_dof))
         terms = [[constant(value)] for value in fitted]
         # QR makes the coefficients' errors independent: of the mean response, of the slope, of the curvature.
         triangle = np.linalg.qr(self._basis(self._x) * np.sqrt(self.weights * planned)[:, None], mode="r")

@@ -1,8 +1,6 @@
 """Area normalisation: each peak as a share of all (Ph. Eur. 2.2.46). Peaks under the disregard limit do not count."""
 
-from collections.abc import Mapping
-
-from cds_uncertainty.fragments.calibration.base import Found, RunContext
+from cds_uncertainty.fragments.calibration.base import CalibrationKind, Found
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.response.area import Areas
 from cds_uncertainty.fragments.response.readings import Series, require_unclipped
@@ -10,10 +8,8 @@ from cds_uncertainty.gum import Quantity, total
 from cds_uncertainty.worksheet.solutions import Solution
 
 
-class Normalisation:
-    def __init__(self, context: RunContext, areas: Mapping[str, Areas]) -> None:
-        self._context, self._areas = context, areas
-        self._wholes: dict[str, Quantity] = {}
+class Normalisation(CalibrationKind):
+    name = "normalisation"
 
     def found(self, series: Series, areas: Areas) -> Found:
         whole, response = self._whole(series.solution), areas.response(series, None)
@@ -21,10 +17,10 @@ class Normalisation:
         return Found(response.quantity / whole if series.detected else None, limit)
 
     def _whole(self, solution: Solution) -> Quantity:
-        if solution.name not in self._wholes:
-            builder = self._context.builder
+        builder, key = self._builder, ("A_all", solution.name)
+        if key not in builder:
             responses = []
-            for areas in self._areas.values():
+            for areas in self._context.areas.values():
                 series = self._context.observations.series(solution, areas.analyte)
                 require_unclipped(series)
                 if series.detected:
@@ -34,12 +30,12 @@ class Normalisation:
             counted = [response for response in responses if response.value > least]
             if not counted:
                 raise builder.refusal(
-                    solution.row, None, f'"{solution.name}" shows no peak. Check the retention times.'
+                    "no_peak", solution.row, None, f'"{solution.name}" shows no peak.', "Check the retention times."
                 )
             remarks = []
             if not builder.method.main.nonlinearity:
                 remedy = f"Add nonlinearity to {builder.method.main.name}."
                 remarks.append(Omission(Source.NONLINEARITY, f"The detector's linearity up to the main peak. {remedy}"))
             about = f"sum of the peaks in {solution.name}"
-            self._wholes[solution.name] = builder.define(("A_all", solution.name), total(counted), about, "", remarks)
-        return self._wholes[solution.name]
+            builder.define(key, total(counted), about, "", remarks)
+        return builder[key]

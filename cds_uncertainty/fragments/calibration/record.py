@@ -35,11 +35,17 @@ def content_unit(method: Method | None, amount_kind: str, measure: str, largest:
 
 
 def record_of_curve(
-    builder: ModelBuilder, analyte: Analyte, kind: str, label: str, curve: Curve, axis: tuple[str, float]
+    builder: ModelBuilder,
+    analyte: Analyte,
+    kind: str,
+    label: str,
+    curve: Curve,
+    axis: tuple[str, float],
+    x_name: str = "",
 ) -> CalibrationCurve:
     coefficients = curve.coefficients[: max(curve.powers) + 1]
     figures = (curve.weights, curve.scatter.u_residuals, curve.dof, curve.fired)
-    return _record(builder, analyte, kind, label, coefficients, curve.points, axis, *figures)
+    return _record(builder, analyte, kind, label, coefficients, curve.points, axis, x_name, True, *figures)
 
 
 def record_of_factor(
@@ -50,11 +56,14 @@ def record_of_factor(
     mean: Mean,
     points: Sequence[Point],
     axis: tuple[str, float],
+    x_name: str,
 ) -> CalibrationCurve:
     y = np.array([point.y.value for point in points])
     allowed = mean.scatter.u_residuals / mean.quantity.value * y if mean.scatter else np.zeros(1)
     figures = (np.ones(len(points)), allowed, len(points) - 1, mean.fired)
-    return _record(builder, analyte, kind, label, (constant(0), 1 / mean.quantity), points, axis, *figures)
+    return _record(
+        builder, analyte, kind, label, (constant(0), 1 / mean.quantity), points, axis, x_name, False, *figures
+    )
 
 
 def _record(
@@ -65,6 +74,8 @@ def _record(
     coefficients: Sequence[Quantity],
     points: Sequence[Point],
     axis: tuple[str, float],
+    x_name: str,
+    is_fit: bool,
     weights: Floats,
     allowed: Floats,
     dof: int,
@@ -78,16 +89,15 @@ def _record(
     free = dof - (
         sum(len(p.response.replicates) - 1 for p in points) if builder.method.calibration.form == "residual" else 0
     )
-    is_fit = kind in ("line", "quadratic", "standard_addition")
     ratio = f"{analyte.name} / {analyte.internal_standard}"
-    x_name = {"standard_addition": f"{analyte.name} added", "diluted_sample": "fraction of the sample's content"}
+    x_name = x_name or (analyte.name if symbol else f"content ratio, {ratio}")
     y_name = f"area ratio, {ratio}" if analyte.internal_standard else "peak area"
     return CalibrationCurve(
         analyte.name,
         kind,
         label,
-        x_name.get(kind, analyte.name if symbol else f"content ratio, {ratio}") + (f" ({symbol})" if symbol else ""),
-        y_name + (", scaled to the sample" if kind == "standard_addition" else ""),
+        x_name + (f" ({symbol})" if symbol else ""),
+        y_name,
         builder.method.calibration.weights,
         tuple(coefficient.value for coefficient in shown),
         tuple(map(tuple, builder.model.covariance(shown).tolist())),
@@ -102,4 +112,5 @@ def _record(
         float(1 - squares / spread) if is_fit and spread else None,
         symbol,
         disagree,
+        is_fit,
     )

@@ -1,10 +1,12 @@
 """Standard addition: the sample's content is where the line through it and its spikes meets the axis."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from cds_uncertainty.fragments.calibration.base import Calibrator, RunContext
+from cds_uncertainty.fragments.calibration.base import CalibrationKind
 from cds_uncertainty.fragments.calibration.curve import Curve, Point
 from cds_uncertainty.fragments.calibration.record import record_of_curve
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.preparation.solution import Portion
 from cds_uncertainty.fragments.response.readings import require_unclipped
 from cds_uncertainty.gum import Quantity, constant
@@ -35,21 +37,32 @@ def addition_series(context: RunContext, group: Sequence[Solution]) -> list[list
     return [[*group, *spikes]]
 
 
-def by_addition(
-    context: RunContext, calibration: Calibrator, line: Sequence[Solution], portion: Portion, shown: tuple[str, float]
-) -> Quantity:
-    """The analyte in unit portion of the sample. Each solution is scaled to its portion, so they need not be equal."""
-    builder, areas, name = context.builder, calibration.areas, line[0].name
-    points = []
-    for solution in line:
-        series = context.observations.series(solution, areas.analyte)
-        require_unclipped(series)
-        sample = context.solutions.portion(solution.name, portion)
-        response = calibration.response(series, areas).times(calibration.level(solution) / sample)
-        points.append(Point((calibration.known(solution) or constant(0)) / sample, response))
-    lines = sum(solution.role == "sample" for solution in context.observations.solutions)
-    curve = Curve(builder, (builder.tag(areas.analyte), name), areas, points, lines)
-    calibration.records.append(record_of_curve(builder, areas.analyte, "standard_addition", name, curve, shown))
-    b0, b1, _ = curve.coefficients
-    key, about = ("c_found", builder.tag(areas.analyte), name), f"{areas.analyte.name} in the sample of {name}"
-    return builder.define(key, b0 / b1, about, "", [*curve.remarks, *calibration.general_remarks()])
+class StandardAddition(CalibrationKind):
+    name, fits_curve = "standard_addition", True
+
+    def _in_common_measure(self, solution: Solution) -> Quantity:
+        return constant(1)
+
+    def in_the_sample(
+        self, group: Sequence[Solution], portion: Portion, shown: tuple[str, float]
+    ) -> Iterator[tuple[Solution, Quantity]]:
+        return ((line[0], self._intercept(line, portion, shown)) for line in addition_series(self._context, group))
+
+    def _intercept(self, line: Sequence[Solution], portion: Portion, shown: tuple[str, float]) -> Quantity:
+        """The analyte in unit portion of the sample. Each solution is scaled to its portion, so those may differ."""
+        context, builder, analyte, name = self._context, self._builder, self._analyte, line[0].name
+        points = []
+        for solution in line:
+            series = context.observations.series(solution, analyte)
+            require_unclipped(series)
+            sample = context.solutions.portion(solution.name, portion)
+            response = self.response(series, self.areas).times(self.level(solution) / sample)
+            points.append(Point((self.known(solution) or constant(0)) / sample, response))
+        lines = sum(solution.role == "sample" for solution in context.observations.solutions)
+        remedy = 'Add spikes, and name their sample under "unspiked".'
+        curve = Curve(builder, (self._tag, name), self.areas, points, 1, self.from_residuals, remedy, lines)
+        record = record_of_curve(builder, analyte, self.name, name, curve, shown, f"{analyte.name} added")
+        self.records.append(replace(record, y_label=f"{record.y_label}, scaled to the sample", external=False))
+        b0, b1, _ = curve.coefficients
+        key, about = ("c_found", self._tag, name), f"{analyte.name} in the sample of {name}"
+        return builder.define(key, b0 / b1, about, "", [*curve.remarks, *self.general_remarks()])

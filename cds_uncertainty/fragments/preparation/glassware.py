@@ -42,11 +42,12 @@ def flask_size(builder: ModelBuilder, solution: Solution) -> Figure | None:
         return nominal
     named = [name for name, ware in builder.method.glassware.items() if ware.nominal]
     raise builder.refusal(
+        "unknown_name",
         solution.row,
         "flask",
-        f'"{solution.flask}" is neither a volume nor a flask of the method. Write a volume such as "50 ml", or add '
-        f'to [glassware]: "{solution.flask}" = {{ kind = "flask", nominal = "50 ml" }}. '
-        + (suggestion(solution.flask, named) if named else ""),
+        f'"{solution.flask}" is neither a volume nor a flask of the method.',
+        f'Write a volume such as "50 ml", or add to [glassware]: "{solution.flask}" = '
+        '{ kind = "flask", nominal = "50 ml" }. ' + (suggestion(solution.flask, named) if named else ""),
     )
 
 
@@ -118,20 +119,26 @@ def _ware(method: Method, use: WareUse) -> tuple[Ware, str]:
 def _nominal(builder: ModelBuilder, use: WareUse, ware: Ware) -> float:
     nominal = (ware.nominal or use.volume).base
     if (ware.kind == "flask") != (use.kinds == ("flask",)):
-        raise builder.refusal(use.row, use.column, f'"{use.item}" is a {ware.kind} in the method. Name another item.')
+        raise builder.refusal(
+            "conflict", use.row, use.column, f'"{use.item}" is a {ware.kind} in the method.', "Name another item."
+        )
     if use.volume.base > nominal * (1 + 1e-9) or (
         ware.kind not in _ADJUSTABLE and use.volume.base < nominal * (1 - 1e-9)
     ):
         remedy = 'Correct the volume, or give the item its kind, such as "piston_pipette", and its largest volume.'
-        raise builder.refusal(use.row, use.column, f'"{use.item}" measures {ware.nominal}, not {use.volume}. {remedy}')
+        raise builder.refusal(
+            "conflict", use.row, use.column, f'"{use.item}" measures {ware.nominal}, not {use.volume}.', remedy
+        )
     if use.item and not builder.method.glassware.get(use.item, Ware()).nominal and not ware_size(use.item):
         first = builder.first_volumes.setdefault(use.item, use.volume)
         if not math.isclose(first.base, use.volume.base):
             raise builder.refusal(
+                "conflict",
                 use.row,
                 "device",
-                f'"{use.item}" delivers both {first} and {use.volume}. If it is adjustable, add to [glassware]: '
-                f'"{use.item}" = {{ kind = "piston_pipette", nominal = "... µl" }}',
+                f'"{use.item}" delivers both {first} and {use.volume}.',
+                f'If it is adjustable, add to [glassware]: "{use.item}" = '
+                f'{{ kind = "piston_pipette", nominal = "... µl" }}',
             )
     return nominal
 
@@ -149,10 +156,11 @@ def _tolerance(builder: ModelBuilder, use: WareUse, ware: Ware, nominal: float) 
     name = use.item or f"{use.volume} {ware.kind}"
     piston = ' For a piston pipette, name it in the column "device" and give its kind and nominal volume there.'
     raise builder.refusal(
+        "missing",
         use.row,
         use.column,
-        f"no tolerance is built in for a {ware.nominal} {(ware.kind or '').replace('_', ' ')}. Add to the method, "
-        f'under [glassware]: "{name}" = {{ tolerance = {{ rectangular = "... ml" }} }}'
+        f"no tolerance is built in for a {ware.nominal} {(ware.kind or '').replace('_', ' ')}.",
+        f'Add to the method, under [glassware]: "{name}" = {{ tolerance = {{ rectangular = "... ml" }} }}'
         + (piston if ware.kind == "pipette" else ""),
     )
 

@@ -56,8 +56,7 @@ class Lineage:
         feeds = self.feeds(solution)
         substance = bool(addition.purity) or self._only_internal(addition)
         named = substance or (bool(addition.analytes) and feeds != {"sample"} and not solution.areas)
-        # In these two calibrations the standards are made from the sample.
-        from_sample = self._builder.method.calibration.kind in ("standard_addition", "diluted_sample")
+        from_sample = self._builder.method.calibration.traits.standards_from_sample
         if addition.aliquot and "sample" in feeds and not named:
             return "sample"
         if addition.mass and not named and (feeds == {"sample"} or (from_sample and "sample" in feeds)):
@@ -66,7 +65,9 @@ class Lineage:
             return "reference"
         choices = "reference, sample, matrix or solvent" if addition.mass else "sample, matrix or solvent"
         taken = f"{addition.mass} is" if addition.mass else f'{addition.aliquot}, with nothing under "from", is'
-        raise self._builder.refusal(addition.row, "material", f"it is not clear what {taken} of. Write {choices}.")
+        raise self._builder.refusal(
+            "ambiguous", addition.row, "material", f"it is not clear what {taken} of.", f"Write {choices}."
+        )
 
     def _only_internal(self, addition: Addition) -> bool:
         return bool(addition.analytes) and set(addition.analytes) <= self._builder.method.internal_standards
@@ -76,16 +77,20 @@ class Lineage:
         if not addition.concentration and self.material(solution, addition) != "reference":
             return ()
         if addition.aliquot and not addition.concentration:
-            raise self._builder.refusal(addition.row, "aliquot", 'of what? Give "from" or "concentration".')
+            raise self._builder.refusal(
+                "ambiguous", addition.row, "aliquot", "of what?", 'Give "from" or "concentration".'
+            )
         if len(addition.analytes) > 1 and not addition.concentration:
             raise self._builder.refusal(
-                addition.row, "analyte", "one weighing is of one substance. Give each its own row."
+                "conflict", addition.row, "analyte", "one weighing is of one substance.", "Give each its own row."
             )
         if addition.analytes:
             return addition.analytes
         if len(self._calibrants) > 1:
             remedy = f"Write one of: {', '.join(self._calibrants)}" + ("; or all." if addition.concentration else ".")
-            raise self._builder.refusal(addition.row, "analyte", f"the method has several analytes. {remedy}")
+            raise self._builder.refusal(
+                "ambiguous", addition.row, "analyte", "the method has several analytes.", remedy
+            )
         return tuple(self._calibrants)
 
     def holds(self, name: str) -> frozenset[str]:

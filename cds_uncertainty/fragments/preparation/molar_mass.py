@@ -6,7 +6,7 @@ from cds_uncertainty.fragments.builder import ModelBuilder, rectangular
 from cds_uncertainty.fragments.evidence import Source
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Quantity, constant, total
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import Place, refusal
 
 
 def formula_mass(builder: ModelBuilder, formula: str) -> Quantity:
@@ -37,8 +37,11 @@ def converted(builder: ModelBuilder, analyte: Analyte, amount: Quantity, kind: s
     if kind == wanted:
         return amount
     if "activity" in (kind, wanted):
-        raise InputError(
-            f'analyte "{analyte.name}": IU and other units are mixed. Give all its figures in IU, or none.'
+        raise refusal(
+            "unit",
+            Place(within=f'analyte "{analyte.name}"'),
+            "IU and other units are mixed.",
+            "Give all its figures in IU, or none.",
         )
     if analyte.molar_mass:
         about = f"molar mass of {analyte.name}"
@@ -46,8 +49,11 @@ def converted(builder: ModelBuilder, analyte: Analyte, amount: Quantity, kind: s
     elif analyte.formula:
         molar = formula_mass(builder, analyte.formula)
     else:
-        raise InputError(
-            f'analyte "{analyte.name}": masses and molar units are mixed. Add its formula or molar_mass to the method, '
-            "or give the standards and the result in the same sort of unit."
+        raise refusal(
+            "unit",
+            Place(within=f'analyte "{analyte.name}"'),
+            "masses and molar units are mixed.",
+            "Add its formula or molar_mass to the method, or give the standards and the result in the same sort "
+            "of unit.",
         )
     return amount / molar if kind == "mass" else amount * molar

@@ -59,14 +59,18 @@ class Solutions:
         """The amount of sample in unit size of a solution."""
         solution, origins = self.lineage.solution(name), self.lineage.origins(name)
         if len(origins) > 1 and portion.startswith("solution"):
-            problem = f'it is not clear which of {_listed(origins)} is the sample. Write "solvent" for a diluent.'
-            raise self._builder.refusal(solution.row, "material", problem)
+            problem = f"it is not clear which of {_listed(origins)} is the sample."
+            raise self._builder.refusal(
+                "ambiguous", solution.row, "material", problem, 'Write "solvent" for a diluent.'
+            )
         if (content := self._content(name, portion)) is None:
             raise self._builder.refusal(
+                "missing",
                 solution.row,
                 None,
-                f'no row puts the sample into "{name}". Add one with its mass, its aliquot or the solution that it '
-                'comes from; or, if the flask was made up with the sample, one with "sample" under "material".',
+                f'no row puts the sample into "{name}".',
+                "Add one with its mass, its aliquot or the solution that it comes from; or, if the flask was "
+                'made up with the sample, one with "sample" under "material".',
             )
         return content
 
@@ -134,14 +138,14 @@ class Solutions:
             return None
         rows = [row for row in self._known_rows(solution, thing.analyte) if not (row.mass or row.aliquot)]
         if len(rows) > 1:
-            problem = f'"{solution.name}" has two concentrations of {thing.analyte}. Keep one.'
-            raise self._builder.refusal(rows[1].row, "concentration", problem)
+            problem = f'"{solution.name}" has two concentrations of {thing.analyte}.'
+            raise self._builder.refusal("conflict", rows[1].row, "concentration", problem, "Keep one.")
         for row in rows:
             if row.added or any(other.evaporated for other in solution.additions):
-                problem = (
-                    "it is not clear whether this is the content before or after. Give the aliquot that was taken."
+                problem = "it is not clear whether this is the content before or after."
+                raise self._builder.refusal(
+                    "ambiguous", row.row, "concentration", problem, "Give the aliquot that was taken."
                 )
-                raise self._builder.refusal(row.row, "concentration", problem)
             content, per = self._certified(solution, row, thing)
             return self.vessels.convert(content, measure, per, row.row)
         return None
@@ -150,7 +154,9 @@ class Solutions:
         """A row's stated concentration, and whether it is per volume or per mass."""
         stated, analyte = row.concentration, self._analytes[thing.analyte]
         if stated is None or stated.central is None:
-            raise self._builder.refusal(row.row, "mass", f"how much {thing.analyte}? Give a mass or a concentration.")
+            raise self._builder.refusal(
+                "missing", row.row, "mass", f"how much {thing.analyte}?", "Give a mass or a concentration."
+            )
         kind, _, per = stated.central.kind.replace("fraction", "mass/mass").partition("/")
         of_standard = self.lineage.of_standard(solution)
         content = stated_concentration(self._builder, analyte, row, stated, solution.name, of_standard)
@@ -175,11 +181,13 @@ class Solutions:
     def _transferred(self, row: Addition, source: Solution, thing: CountedAnalyte | Portion) -> list[Quantity]:
         """All that another vessel holds, whatever its volume."""
         if source.role or len(self.lineage.takers(source.name)) > 1:
-            problem = f'without one, all of "{source.name}" is taken, but it is also used elsewhere. Give the aliquot.'
-            raise self._builder.refusal(row.row, "aliquot", problem)
+            problem = f'without one, all of "{source.name}" is taken, but it is also used elsewhere.'
+            raise self._builder.refusal("conflict", row.row, "aliquot", problem, "Give the aliquot.")
         if source.flask:
-            problem = f'how much of "{source.name}" was taken? Give the aliquot; if it was all, remove its flask.'
-            raise self._builder.refusal(row.row, "aliquot", problem)
+            problem = f'how much of "{source.name}" was taken?'
+            raise self._builder.refusal(
+                "missing", row.row, "aliquot", problem, "Give the aliquot; if it was all, remove its flask."
+            )
         stated = self._stated(source, thing)
         return self._amounts(source, thing) + ([] if stated is None else [stated * self.vessels.size(source)])
 
@@ -207,7 +215,7 @@ class Solutions:
     def _mass(self, solution: Solution, row: Addition, portion: Portion) -> Quantity:
         if not (row.mass or row.aliquot):
             raise self._builder.refusal(
-                row.row, "mass", f'the result is per mass of sample. Give that of "{solution.name}".'
+                "missing", row.row, "mass", "the result is per mass of sample.", f'Give that of "{solution.name}".'
             )
         mass = self.vessels.taken(solution, row, "mass")
         if portion == "mass":
@@ -215,7 +223,7 @@ class Solutions:
         water = row.water or next((other.water for other in solution.additions if other.water and not other.mass), None)
         if water is None:
             raise self._builder.refusal(
-                row.row, "water", "the result is on the dry basis. Give the sample's water content."
+                "missing", row.row, "water", "the result is on the dry basis.", "Give the sample's water content."
             )
         key, about = ("w", solution.sample_name, str(water.central)), f"water content of {solution.sample_name}"
         return mass * (
@@ -227,10 +235,14 @@ class Solutions:
             return constant(row.units)
         if not (row.mass and row.units_weighed and row.units_mass):
             remedy = 'Give "units" for whole ones, or "mass", "units_weighed" and "units_mass" for a portion of powder.'
-            raise self._builder.refusal(row.row, "units", f'how many units are in "{solution.name}"? {remedy}')
+            raise self._builder.refusal(
+                "missing", row.row, "units", f'how many units are in "{solution.name}"?', remedy
+            )
         if row.mass.base > row.units_mass.base:
             problem = f"the portion ({row.mass}) is more than all {row.units_weighed} units ({row.units_mass})."
-            raise self._builder.refusal(row.row, "units_mass", f"{problem} Give their total mass, not the average.")
+            raise self._builder.refusal(
+                "out_of_range", row.row, "units_mass", problem, "Give their total mass, not the average."
+            )
         key = ("m_units", solution.sample_name, str(row.units_mass))
         all_units = self.vessels.weighed(solution, row, row.units_mass, key)
         return self.vessels.weighed(solution, row, row.mass) * row.units_weighed / all_units

@@ -42,10 +42,13 @@ class Vessels:
             unlisted = name not in method.balances and name not in method.glassware
             if unlisted and addition.mass and (method.balances or pipetted):
                 known = suggestion(name, [*method.balances, *method.glassware]) if method.balances else ""
-                problem = f'"{name}" is not in the method. Add [balances."{name}"], or list it under [glassware].'
-                raise self._builder.refusal(addition.row, "device", f"{problem} {known}".strip())
+                problem = f'"{name}" is not in the method.'
+                remedy = f'Add [balances."{name}"], or list it under [glassware]. {known}'.strip()
+                raise self._builder.refusal("unknown_name", addition.row, "device", problem, remedy)
         if len(balances) > bool(addition.mass) or len(items) > bool(addition.aliquot) + bool(addition.added):
-            raise self._builder.refusal(addition.row, "device", "it names more than this row uses. Remove the surplus.")
+            raise self._builder.refusal(
+                "conflict", addition.row, "device", "it names more than this row uses.", "Remove the surplus."
+            )
         return next(iter(balances), None), items
 
     def weighed(self, solution: Solution, addition: Addition, reading: Figure, key: Key | None = None) -> Quantity:
@@ -85,11 +88,13 @@ class Vessels:
         stated = self._builder.method.room.density
         if stated is None:
             raise self._builder.refusal(
+                "unit",
                 row,
                 None,
-                f"this needs a {wanted} where a {measure} is given. Add the solutions' density under [room], as in "
-                'density = { value = "0.998 g/ml", rectangular = "0.002 g/ml" }; or, for a result per mass of '
-                'sample, write basis = "sample_mass".',
+                f"this needs a {wanted} where a {measure} is given.",
+                "Add the solutions' density under [room], as in density = "
+                '{ value = "0.998 g/ml", rectangular = "0.002 g/ml" }; or, for a result per mass of sample, '
+                'write basis = "sample_mass".',
             )
         density = stated_input(self._builder, ("rho",), stated, Source.VOLUME, "density of the solutions")
         return size * density if measure == "volume" else size / density
@@ -130,8 +135,10 @@ class Vessels:
             solids = (a for a in solution.additions if a.mass and not _is_liquid(a))
             parts += [self.weighed(solution, a, a.mass) for a in solids if a.mass]
         if not parts:
-            problem = f'"{solution.name}" has no volume. Give its flask, or the solvent under "added".'
-            raise builder.refusal(solution.row, "flask", problem)
+            problem = f'"{solution.name}" has no volume.'
+            raise builder.refusal(
+                "missing", solution.row, "flask", problem, 'Give its flask, or the solvent under "added".'
+            )
         symbol, unit = ("V", "ml") if measure == "volume" else ("m_total", "mg")
         return builder.define((symbol, solution.name), total(parts), f"{measure} of {solution.name}", unit)
 
@@ -145,8 +152,10 @@ class Vessels:
                 kept = []
             if addition.added:
                 if any(column == "added" and earlier.evaporated for earlier, column in kept):
-                    problem = 'it is not clear which solvent was evaporated. Give "evaporated" a row of its own.'
-                    raise self._builder.refusal(addition.row, "added", problem)
+                    problem = "it is not clear which solvent was evaporated."
+                    raise self._builder.refusal(
+                        "ambiguous", addition.row, "added", problem, 'Give "evaporated" a row of its own.'
+                    )
                 kept.append((addition, "added"))
         return kept
 
@@ -175,10 +184,10 @@ class Vessels:
     def require_room(self, solution: Solution) -> None:
         flask, poured = flask_size(self._builder, solution), self._poured_in(solution)
         if flask and poured > flask.base * (1 + 1e-9):
-            problem = (
-                f'{poured:g} ml go into the {flask} flask of "{solution.name}". Correct the volumes or their units.'
+            problem = f'{poured:g} ml go into the {flask} flask of "{solution.name}".'
+            raise self._builder.refusal(
+                "out_of_range", solution.row, "flask", problem, "Correct the volumes or their units."
             )
-            raise self._builder.refusal(solution.row, "flask", problem)
 
     def taken(self, solution: Solution, addition: Addition, wanted: str) -> Quantity:
         """The size of a row's aliquot, pipetted or weighed, in the measure of what it was taken from."""
@@ -188,8 +197,8 @@ class Vessels:
             source = self._lineage.solution(addition.source)
             there = self.nominal_volume(source)
             if there and addition.aliquot.base > there * (1 + 1e-9):
-                problem = f'{addition.aliquot} is more than the {there:g} ml of "{source.name}". Correct one of them.'
-                raise self._builder.refusal(addition.row, "aliquot", problem)
+                problem = f'{addition.aliquot} is more than the {there:g} ml of "{source.name}".'
+                raise self._builder.refusal("out_of_range", addition.row, "aliquot", problem, "Correct one of them.")
         return self.convert(self.pipetted(solution, addition, "aliquot"), "volume", wanted, addition.row)
 
 

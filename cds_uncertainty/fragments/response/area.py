@@ -11,13 +11,14 @@ from cds_uncertainty.fragments.builder import Key, ModelBuilder, Remark, rectang
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.reductions import Reduction, another_injection
 from cds_uncertainty.fragments.response.injection_volume import InjectionVolumes
-from cds_uncertainty.fragments.response.readings import Observations, Series
-from cds_uncertainty.fragments.response.repeatability import Repeatability, Spread
+from cds_uncertainty.fragments.response.observations import Observations
+from cds_uncertainty.fragments.response.readings import Series
+from cds_uncertainty.fragments.response.repeatability import Repeatability
 from cds_uncertainty.fragments.response.sequence_drift import sequence_drift
 from cds_uncertainty.fragments.scatter import Agreement, mean_of
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Estimate, Quantity, constant, total
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import Notice, refusal
 
 
 def no_repeatability(analyte: Analyte) -> list[Remark]:
@@ -55,13 +56,12 @@ class Areas:
         method = builder.method
         # The repeatability of a ratio is counted once, with the peak on top.
         self._is_reference = analyte.name in method.internal_standards or (
-            method.calibration.kind == "normalisation" and analyte is method.main and len(method.analytes) > 1
+            method.calibration.traits.needs_all_peaks and analyte is method.main and len(method.analytes) > 1
         )
-        made = [series for series in self.all_series if series.solution.name not in builder.supposed.copies]
+        made = [series for series in self.all_series if series.is_evidence]
         self.repeatability = Repeatability(analyte, made, method.calibration.excess)
         self._drift = None if self._is_reference else sequence_drift(made)
         self._volumes = InjectionVolumes(builder, self.all_series)
-        self.from_residuals = False  # set by a calibration whose residuals give the repeatability
 
     @property
     def precision(self) -> float:
@@ -78,11 +78,12 @@ class Areas:
         where = f"{series.solution.name}, {series.label}" if series.label else series.solution.name
         return f"{what}: {self._tag} in {where}" if self._tag else f"{what}: {where}"
 
-    def response(self, series: Series, internal: "Areas | None") -> Response:
-        area, mean = self.area(series)
+    def response(self, series: Series, internal: "Areas | None", from_residuals: bool = False) -> Response:
+        """`from_residuals` says that a calibration's residuals give the repeatability, so that no area holds it."""
+        area, mean = self.area(series, from_residuals)
         if internal and series.reference:
             factor = 1 / internal.area(series.reference)[0]
-        elif self._builder.method.calibration.kind == "normalisation":
+        elif self._builder.method.calibration.traits.needs_all_peaks:
             factor = constant(1)
         else:
             factor = self._volumes.factor(series)
@@ -98,10 +99,10 @@ class Areas:
             response = self._builder.define(("y", *self._key(series)[1:]), response, self._about(series, "response"))
         return Response(series, response, factor.value, mean.name or "")
 
-    def area(self, series: Series) -> tuple[Quantity, Quantity]:
+    def area(self, series: Series, from_residuals: bool = False) -> tuple[Quantity, Quantity]:
         """The area, and the input that holds its mean and repeatability."""
         remarks: list[Remark] = list(series.notices)
-        mean, noise = self._mean(series, remarks)
+        mean, noise = self._mean(series, from_residuals, remarks)
         relative = [*self._common_integration(series), *self._sequence_drift(series, remarks)]
         terms = [mean * (1 + total(relative)), *noise, *self._own_integration(series, remarks)]
         terms += [
@@ -115,14 +116,14 @@ class Areas:
             and not self._is_internal
             and (subtract == "all" or (subtract == "samples" and role != "standard"))
         ):
-            terms.append(-self._blank)
+            terms.append(-self._blank(from_residuals))
         return self._builder.define(
             self._key(series), total(terms), self._about(series, "peak area"), "", remarks
         ), mean
 
     @property
     def _is_internal(self) -> bool:
-        return self._is_reference and self._builder.method.calibration.kind != "normalisation"
+        return self._is_reference and not self._builder.method.calibration.traits.needs_all_peaks
 
     def _term(
         self, series: Series, suffix: str, estimate: Estimate, source: Source, what: str, origin: str
@@ -142,36 +143,30 @@ class Areas:
             remarks.append(Notice("term_negligible", f'{text} If a relative figure was meant, write it like "0.2 %".'))
         return estimate
 
-    def injections(self, series: Series) -> int:
-        """Those that were made, or that a what-if plans."""
-        return self._builder.supposed.injections.get(series.solution.name, len(series.readings))
-
-    def _dof(self, spread: Spread) -> float:
-        """A plan with no replicates at all rests on the real run's figure."""
-        supposed = self._builder.supposed
-        planned = self._planned_dof.get(spread.pool) if supposed.injections or supposed.copies else None
-        return planned or spread.estimate.dof
-
     @cached_property
     def _planned_dof(self) -> dict[str, float]:
+        """By pool, where the means stand for other injections than those that were read."""
+        if all(series.is_evidence and not series.stands_for for series in self.all_series):
+            return {}
         by_pool: dict[str, float] = {}
         for series in (s for s in self.all_series if s.detected and not s.clipped):
             if spread := self.repeatability.of(series):
-                by_pool[spread.pool] = by_pool.get(spread.pool, 0.0) + spread.dof_from(self.injections(series))
+                by_pool[spread.pool] = by_pool.get(spread.pool, 0.0) + spread.dof_from(series.count)
         return by_pool
 
-    def _mean(self, series: Series, remarks: list[Remark]) -> tuple[Quantity, list[Quantity]]:
-        count, stated = self.injections(series), self.analyte.repeatability
+    def _mean(self, series: Series, from_residuals: bool, remarks: list[Remark]) -> tuple[Quantity, list[Quantity]]:
+        count, stated = series.count, self.analyte.repeatability
         estimate, origin, pool, held = Estimate(series.mean), "this run", None, 0.0
         role, gained = series.solution.role, 0.0
         if self._builder.covered("repeatability", self.analyte):
             held = self.precision * series.mean * math.sqrt(count)
-        elif self.from_residuals or (self._is_reference and (self._is_internal or not isinstance(stated, Stated))):
+        elif from_residuals or (self._is_reference and (self._is_internal or not isinstance(stated, Stated))):
             held = math.inf
             origin += "; its scatter is in " + ("that of the ratio" if self._is_reference else "the residuals")
         elif spread := self.repeatability.of(series):
             held, origin, pool = spread.estimate.u, spread.origin, spread.pool
-            estimate = replace(spread.estimate, value=series.mean, u=held / math.sqrt(count), dof=self._dof(spread))
+            dof = self._planned_dof.get(pool) or spread.estimate.dof
+            estimate = replace(spread.estimate, value=series.mean, u=held / math.sqrt(count), dof=dof)
             remarks += spread.notices
             gained = spread.dof_from(count + 1) - spread.dof_from(count)
             if isinstance(stated, Stated):
@@ -209,13 +204,13 @@ class Areas:
         if self._builder.covered("integration", self.analyte):
             return []
         solution, name = series.solution, self.analyte.name
-        peaks = [reading.finding.peak for reading in series.readings if reading.finding and reading.finding.peak]
+        widths = [r.own_half_width for r in series.readings if r.own_half_width is not None]
         if typed := solution.integration.get(name, solution.integration.get("")):
             estimate = rectangular(typed.base * (series.mean if typed.kind == "fraction" else 1))
             origin = f"worksheet, row {solution.row}"
-        elif not solution.areas:
-            estimate = rectangular(fmean(peak.own_half_width for peak in peaks) if peaks else series.limit)
-            origin = "this run: the bracket" if peaks else "this run: the detection limit"
+        elif len(widths) == len(series.readings):
+            estimate = rectangular(fmean(widths) if series.detected else series.limit)
+            origin = "this run: the bracket" if series.detected else "this run: the detection limit"
         elif stated := self.analyte.integration:
             estimate, origin = self._stated(stated, series, "integration", remarks), stated.provenance
         else:
@@ -256,8 +251,8 @@ class Areas:
             return solution.hours
         hours = fmean((time.replace(tzinfo=None) - solution.prepared).total_seconds() / 3600 for time in times)
         if hours < 0:
-            problem = f'"{solution.name}" was injected before this, at {times[0]:%Y-%m-%d %H:%M}. Correct the time.'
-            raise self._builder.refusal(solution.row, "prepared", problem)
+            problem = f'"{solution.name}" was injected before this, at {times[0]:%Y-%m-%d %H:%M}.'
+            raise self._builder.refusal("out_of_range", solution.row, "prepared", problem, "Correct the time.")
         return hours
 
     def _nonlinearity(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
@@ -287,23 +282,24 @@ class Areas:
         )
         return [-part * fmean(before)]
 
-    @cached_property
-    def _blank(self) -> Quantity:
+    def _blank(self, from_residuals: bool) -> Quantity:
         builder, name = self._builder, self.analyte.name
+        if (key := ("A", self._tag, "blanks")) in builder:
+            return builder[key]
         blanks = [s for s in self._observations.solutions if s.role == "blank"]
         if not blanks:
-            raise InputError(
-                f"{builder.worksheet.path.name}: the method subtracts a blank. Add a row with the role blank."
+            raise refusal(
+                "missing",
+                builder.worksheet.path.name,
+                "the method subtracts a blank.",
+                "Add a row with the role blank.",
             )
-        parts = [(s.name, self.area(self._observations.series(s, self.analyte))[0]) for s in blanks]
+        parts = [(s.name, self.area(self._observations.series(s, self.analyte), from_residuals)[0]) for s in blanks]
         agreement = Agreement("blanks", "blanks_disagree", lambda s: f"The blanks of {name} scatter, {s.ratio}.")
-        return mean_of(
-            builder, ("A", self._tag, "blanks"), f"mean area of {name} in the blanks", parts, agreement, 0
-        ).quantity
+        return mean_of(builder, key, f"mean area of {name} in the blanks", parts, agreement, 0).quantity
 
 
 def _common(series: Series) -> float:
     """The relative half-width that like peaks share."""
-    peaks = [reading.finding.peak for reading in series.readings if reading.finding and reading.finding.peak]
-    area = sum(peak.area for peak in peaks)
-    return sum(peak.common_half_width for peak in peaks) / area if area > 0 else 0.0
+    area = sum(reading.area for reading in series.readings)
+    return sum(reading.common_half_width for reading in series.readings) / area if area > 0 else 0.0

@@ -25,8 +25,10 @@ class InjectionVolumes:
         if solution.injection_volume is None:
             listed = " and ".join(f"{volume:g}" for volume in sorted(self._exported))
             reason = "other solutions have one" if self._typed else f"the exports state {listed} µl"
-            problem = f'"{solution.name}" has none, but {reason}. Give the volume of every injected solution.'
-            raise builder.refusal(solution.row, "injection_volume", problem)
+            problem = f'"{solution.name}" has none, but {reason}.'
+            raise builder.refusal(
+                "missing", solution.row, "injection_volume", problem, "Give the volume of every injected solution."
+            )
         if len(self._typed | {round(solution.injection_volume.base, 9)}) == 1:
             return constant(1)
         microlitres, stated = 1e3 * solution.injection_volume.base, builder.method.calibration.injection_volume

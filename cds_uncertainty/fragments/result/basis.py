@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.fragments.calibration.base import RunContext
+from cds_uncertainty.fragments.calibration.base import CalibrationKind
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.preparation.solution import Portion
 from cds_uncertainty.messages import Notice
 from cds_uncertainty.tables.units import Figure, Unit, alike
@@ -38,13 +39,11 @@ def amount_kind(kind: str) -> str:
     return "mass" if kind == "fraction" else kind.partition("/")[0]
 
 
-def basis_of(context: RunContext, analyte: Analyte, group: Sequence[Solution]) -> Basis:
+def basis_of(context: RunContext, calibration: CalibrationKind, analyte: Analyte, group: Sequence[Solution]) -> Basis:
     builder, first = context.builder, group[0]
     method, unit, basis = builder.method, builder.method.result.unit, builder.method.result.basis
-    if method.calibration.kind == "normalisation":
-        return Basis(None, unit, unit.size, "mass")
-    if method.calibration.kind == "diluted_sample":
-        return Basis(context.solutions.own_portion(first), unit, unit.size, "mass")
+    if method.calibration.traits.gives_share:
+        return Basis(calibration.portion(first), unit, unit.size, "mass")
     _require_one_claim(context, analyte, group)
     claim = label_claim(method, analyte, group)
     if basis != "label_claim":
@@ -54,10 +53,8 @@ def basis_of(context: RunContext, analyte: Analyte, group: Sequence[Solution]) -
         in_unit = claim.base / unit.size if claim and alike(claim.unit, unit) else None
         return Basis(portion, unit, unit.size, amount_kind(unit.kind), in_unit)
     if claim is None:
-        problem = (
-            f'the result is in % of the label claim, and "{first.sample_name}" has none for {analyte.name}. Give it.'
-        )
-        raise builder.refusal(first.row, "label_claim", problem)
+        problem = f'the result is in % of the label claim, and "{first.sample_name}" has none for {analyte.name}.'
+        raise builder.refusal("missing", first.row, "label_claim", problem, "Give it.")
     per = claim.kind.replace("fraction", "mass/mass").partition("/")[2]
     portion = "solution_volume" if per == "volume" else "mass" if per else "units"
     return Basis(portion, unit, claim.base * unit.size, amount_kind(claim.kind), 1 / unit.size)
@@ -81,9 +78,17 @@ def _require_one_claim(context: RunContext, analyte: Analyte, group: Sequence[So
         ("product", {solution.product for solution in group if solution.product}),
     ):
         if len(typed) > 1:
-            problem = f'the preparations of "{group[0].sample_name}" differ here. Give them one, or name two samples.'
-            raise context.builder.refusal(group[0].row, column, problem)
+            problem = f'the preparations of "{group[0].sample_name}" differ here.'
+            raise context.builder.refusal(
+                "conflict", group[0].row, column, problem, "Give them one, or name two samples."
+            )
     claimed = [a.name for a in context.builder.method.reported if not a.calibrated_by]
     if len(claimed) > 1 and (solution := next((s for s in group if "" in s.label_claim), None)):
-        problem = f'whose claim is it? Give each its own row, with one of {", ".join(claimed)} under "analyte".'
-        raise context.builder.refusal(solution.row, "label_claim", problem)
+        problem = "whose claim is it?"
+        raise context.builder.refusal(
+            "ambiguous",
+            solution.row,
+            "label_claim",
+            problem,
+            f"""Give each its own row, with one of {", ".join(claimed)} under "analyte".""",
+        )

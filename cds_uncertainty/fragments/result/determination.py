@@ -1,14 +1,14 @@
 """One analyte in one preparation: from the content found in the injected solution to the result's unit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.fragments.builder import Remark
-from cds_uncertainty.fragments.calibration.base import Calibrator, Found, RunContext
+from cds_uncertainty.fragments.calibration.base import CalibrationKind, Found
 from cds_uncertainty.fragments.calibration.record import content_unit
-from cds_uncertainty.fragments.calibration.standard_addition import addition_series, by_addition
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import Source
 from cds_uncertainty.fragments.preparation.molar_mass import converted
 from cds_uncertainty.fragments.preparation.solution import Portion
@@ -18,7 +18,7 @@ from cds_uncertainty.fragments.result.basis import Basis, amount_kind, basis_of
 from cds_uncertainty.fragments.result.recovery import Divisor, recovery
 from cds_uncertainty.fragments.result.user_terms import with_precision, with_terms
 from cds_uncertainty.gum import Quantity, constant, total
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import Place, refusal
 from cds_uncertainty.tables.units import CONCENTRATIONS, alike
 from cds_uncertainty.worksheet.solutions import Addition, Solution
 
@@ -38,22 +38,14 @@ class Determination:
 
 
 class Determinations:
-    def __init__(
-        self, context: RunContext, areas: Areas, calibration: Calibrator, find: Callable[[Series, Areas], Found]
-    ) -> None:
-        self._context, self._builder, self.areas, self.calibration, self._find = (
-            context,
-            context.builder,
-            areas,
-            calibration,
-            find,
-        )
-        self._analyte, self._kind = areas.analyte, context.builder.method.calibration.kind
+    def __init__(self, context: RunContext, areas: Areas, calibration: CalibrationKind) -> None:
+        self._context, self._builder, self.areas, self.calibration = context, context.builder, areas, calibration
+        self._analyte, self._traits = areas.analyte, context.builder.method.calibration.traits
 
     def _found(self, solution: Solution) -> tuple[Series, Found]:
         series = self._context.observations.series(solution, self._analyte)
         require_unclipped(series)
-        return series, self._find(series, self.areas)
+        return series, self.calibration.found(series, self.areas)
 
     def _known(self, solution: Solution) -> Quantity | None:
         return self._context.solutions.known(solution.name, self._analyte.name, self.calibration.amount_kind)
@@ -66,10 +58,14 @@ class Determinations:
     def basis(self, group: Sequence[Solution]) -> Basis:
         first, method = group[0], self._builder.method
         if first.role == "sample":
-            return basis_of(self._context, self._analyte, group)
-        if self._kind in ("standard_addition", "normalisation", "diluted_sample"):
+            return basis_of(self._context, self.calibration, self._analyte, group)
+        if self._traits.gives_share or self._traits.adds_to_sample:
             raise self._builder.refusal(
-                first.row, "role", f'{self._kind} cannot measure a check. Give it the role "sample".'
+                "conflict",
+                first.row,
+                "role",
+                f"{method.calibration.kind} cannot measure a check.",
+                'Give it the role "sample".',
             )
         if method.result.basis == "sample_mass" and any(row.mass for row in self._lineage_rows(first)):
             unit = method.result.unit
@@ -82,16 +78,16 @@ class Determinations:
         return self._context.solutions.lineage.sample_rows(solution.name)
 
     def of_group(self, group: Sequence[Solution], basis: Basis) -> list[Determination]:
-        if self._kind != "standard_addition" or basis.portion is None:
+        shown = (basis.unit.symbol, basis.size)
+        contents = self.calibration.in_the_sample(group, basis.portion, shown) if basis.portion else None
+        if contents is None:
             return [self._of(solution, basis) for solution in group]
         determinations = []
-        for line in addition_series(self._context, group):
-            shown = (basis.unit.symbol, basis.size)
-            content = by_addition(self._context, self.calibration, line, basis.portion, shown)
-            result = self._finished(line[0], self._in_result_unit(content, basis), basis, self._recovery)
-            scale = self._in_result_unit(1 / self._portion(line[0], basis.portion), basis).value
+        for solution, content in contents:
+            result = self._finished(solution, self._in_result_unit(content, basis), basis, self._recovery)
+            scale = self._in_result_unit(1 / self._portion(solution, basis.portion), basis).value
             detection, quantitation = (self._limit(stated, scale, basis) for stated in self._limits)
-            determinations.append(Determination(line[0], result, detection, quantitation))
+            determinations.append(Determination(solution, result, detection, quantitation))
         return determinations
 
     @property
@@ -106,17 +102,17 @@ class Determinations:
         return self._context.solutions.portion(solution.name, portion) if portion else constant(1)
 
     def _of(self, solution: Solution, basis: Basis) -> Determination:
-        known = None if self._kind in ("normalisation", "diluted_sample") else self._known(solution)
+        known = None if self._traits.gives_share else self._known(solution)
         if solution.role == "sample" and known is not None:
             problem = f'a known amount of {self._analyte.name} goes into "{solution.name}", which is a sample.'
             raise self._builder.refusal(
-                solution.row, "role", f'{problem} Make it a spike or a check, or correct "material".'
+                "conflict", solution.row, "role", problem, 'Make it a spike or a check, or correct "material".'
             )
         if solution.role == "check" and known is None:
-            problem = (
-                f'the check "{solution.name}" has no known content. Give its mass, its concentration or its stock.'
+            problem = f'the check "{solution.name}" has no known content.'
+            raise self._builder.refusal(
+                "missing", solution.row, None, problem, "Give its mass, its concentration or its stock."
             )
-            raise self._builder.refusal(solution.row, None, problem)
         portion = self._portion(solution, basis.portion)
         series, found = self._found(solution)
         divisor = self._recovery if self._bears_losses(solution) else None
@@ -154,7 +150,12 @@ class Determinations:
             return value / basis.unit.size
         if basis.unit == self._builder.method.result.unit:
             remedy = f"Give it in {basis.unit.symbol}, or as a concentration in the injected solution."
-            raise InputError(f'analyte "{self._analyte.name}": the limit "{typed}" does not fit the result. {remedy}')
+            raise refusal(
+                "unit",
+                Place(within=f'analyte "{self._analyte.name}"'),
+                f'the limit "{typed}" does not fit the result.',
+                remedy,
+            )
         return 0.0
 
     def _finished(self, solution: Solution, result: Quantity, basis: Basis, divisor: Divisor | None) -> Quantity:
@@ -186,7 +187,7 @@ class Determinations:
         return recovery(self._builder, self._analyte, self.recoveries, self.areas.precision)
 
     def recoveries(self, by: str) -> list[tuple[str, Quantity]]:
-        if self._kind in ("standard_addition", "diluted_sample"):
+        if self._traits.standards_from_sample:
             return []
         role, parts = "spike" if by == "spikes" else "check", []
         for solution in self._context.observations.solutions:
@@ -194,7 +195,9 @@ class Determinations:
                 content = self._found(solution)[1].content
                 if content is None:
                     problem = f'{self._analyte.name} is not detected in "{solution.name}", so it gives no recovery.'
-                    raise self._builder.refusal(solution.row, None, f"{problem} Check its files, or remove it.")
+                    raise self._builder.refusal(
+                        "no_peak", solution.row, None, problem, "Check its files, or remove it."
+                    )
                 key, about = ("R", self._builder.tag(self._analyte), solution.name), f"recovery in {solution.name}"
                 parts.append(
                     (solution.name, self._builder.define(key, (content - self._native(solution)) / added, about))
@@ -215,7 +218,7 @@ class Determinations:
         content = self._found(unspiked)[1].content
         if content is None or unspiked.role == "blank":
             return content or constant(0)
-        portion = basis_of(self._context, self._analyte, [unspiked]).portion
+        portion = basis_of(self._context, self.calibration, self._analyte, [unspiked]).portion
         weighed = all(any(row.mass for row in self._lineage_rows(solution)) for solution in (spike, unspiked))
         if weighed and portion and portion.startswith("solution"):
             portion = "mass"  # two weighed portions are not one solution

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.fragments.builder import Key, Pooling, Remark
-from cds_uncertainty.fragments.calibration.base import RunContext
+from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.fragments.result.basis import Basis
-from cds_uncertainty.fragments.scatter import Agreement, Scatter, as_in_the_run, mean_of, scatter_about_mean
+from cds_uncertainty.fragments.scatter import Agreement, Scatter, mean_of, scatter_about_mean
 from cds_uncertainty.gum import Estimate, Quantity, total
 from cds_uncertainty.messages import Notice
 from cds_uncertainty.worksheet.solutions import Solution
@@ -71,9 +71,7 @@ def between_units_in_run(context: RunContext, analyte: Analyte, parts: Parts, me
     if len(counts) < 2 or not mean:
         return None
     key = ("units", analyte.name, parts[0][0].sample_name, parts[0][0].test or "")
-    found = as_in_the_run(
-        context.builder, key, scatter_about_mean(context.builder, [part for _, part in parts], 0.0, counts)
-    )
+    found = context.builder.observed(key, scatter_about_mean(context.builder, [part for _, part in parts], 0.0, counts))
     if not found.observed:
         return None
     origin = f"this run: {len(parts)} preparations of {parts[0][0].sample_name}"

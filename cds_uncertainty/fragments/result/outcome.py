@@ -5,6 +5,7 @@ from typing import Literal
 
 from cds_uncertainty.fragments.builder import Remark
 from cds_uncertainty.gum import Quantity
+from cds_uncertainty.messages import Problem
 from cds_uncertainty.worksheet.solutions import Solution
 
 
@@ -17,7 +18,7 @@ class Outcome:
     status: Literal["final", "below_limit", "not_detected", "failed"] = "final"
     quantity: Quantity | None = None
     remarks: tuple[Remark, ...] = ()  # beside those that the quantity carries
-    error: str | None = None
+    problems: tuple[Problem, ...] = ()  # why it failed
     preparations: tuple[tuple[str, Quantity], ...] = ()
     label_claim: float | None = None
     injected: float | None = None

@@ -12,7 +12,7 @@ from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.fragments.scatter import Agreement, Mean, mean_of
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Estimate, Quantity, constant
-from cds_uncertainty.messages import InputError, Notice, significant
+from cds_uncertainty.messages import Notice, refusal, significant
 
 Measured = Callable[[str], Sequence[tuple[str, Quantity]]]  # "spikes" or "reference_material" -> each one's recovery
 
@@ -29,7 +29,7 @@ class Divisor:
 
 def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precision: float) -> Divisor:
     stated, name, settings = analyte.recovery, analyte.name, builder.method.calibration
-    if settings.standards == "procedure" or settings.kind == "normalisation":
+    if settings.standards == "procedure" or not settings.traits.takes_recovery:
         return Divisor(constant(1))
     remarks: list[Remark] = []
     mean = None
@@ -40,13 +40,20 @@ def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precis
                 builder, name, found, _mean(builder, analyte, "spikes", spikes, precision).quantity
             )
     elif stated and stated.spread:
-        raise InputError(f'analyte "{name}", recovery: no value is given. Write value = 1 if none is corrected for.')
+        raise refusal(
+            "missing",
+            "",
+            f'analyte "{name}", recovery: no value is given.',
+            "Write value = 1 if none is corrected for.",
+        )
     elif parts := measured(by := (stated and stated.measured_by) or "spikes"):
         mean = _mean(builder, analyte, by, parts, precision)
         found = mean.quantity
         if not 0.02 <= found.value <= 3:
             problem = f"the recovery of {name} comes out as {significant(100 * found.value, 3)} %"
-            raise InputError(f"{builder.worksheet.path.name}: {problem}. Check the amounts in {parts[0][0]}.")
+            raise refusal(
+                "out_of_range", builder.worksheet.path.name, f"{problem}.", f"Check the amounts in {parts[0][0]}."
+            )
         if stated is None:
             message = f"The results of {name} are divided by the spikes' recovery, {100 * found.value:.1f} %."
             remarks.append(
@@ -55,8 +62,8 @@ def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precis
     elif stated:
         role = "check" if stated.measured_by == "reference_material" else "spike"
         problem = f"the recovery of {name} is to be measured in the run, but no {role} holds a known amount of it"
-        raise InputError(f'{builder.worksheet.path.name}: {problem}. Add a row with the role "{role}".')
-    elif settings.kind in ("standard_addition", "diluted_sample"):
+        raise refusal("missing", builder.worksheet.path.name, f"{problem}.", f'Add a row with the role "{role}".')
+    elif settings.traits.standards_from_sample:
         return Divisor(constant(1))
     else:
         remedy = "Add recovery to the analyte, or spikes to the run."

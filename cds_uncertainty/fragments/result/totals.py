@@ -21,7 +21,7 @@ def total_of(builder: ModelBuilder, definition: Total, outcomes: Mapping[str, Ou
     members = [outcomes[name] for name in names if name in outcomes]
     empty = replace(empty, analyte=definition.name)
     if failed := next((member for member in members if member.status == "failed"), None):
-        return replace(empty, status="failed", error=failed.error)
+        return replace(empty, status="failed", problems=failed.problems)
     disregard = method.impurities.disregard
     least = disregard.in_unit(method.result.unit) if disregard else float("-inf")
     counted = {m.analyte: m.quantity for m in members if m.quantity is not None and m.quantity.value > least}
@@ -48,10 +48,12 @@ def ratio_of(builder: ModelBuilder, definition: Ratio, outcomes: Mapping[str, Ou
     top, bottom = outcomes.get(definition.of), outcomes.get(definition.to)
     empty = replace(empty, analyte=definition.name, unit="")
     if failed := next((part for part in (top, bottom) if part and part.status == "failed"), None):
-        return replace(empty, status="failed", error=failed.error)
+        return replace(empty, status="failed", problems=failed.problems)
     if top is None or bottom is None or bottom.quantity is None or bottom.quantity.value <= 0:
         problem = f'"{empty.group[0].sample_name}" has no {definition.to}, so there is no {definition.name}.'
-        return replace(empty, status="failed", error=str(builder.refusal(empty.group[0].row, None, problem)))
+        return replace(
+            empty, status="failed", problems=builder.refusal("no_peak", empty.group[0].row, None, problem).problems
+        )
     if top.quantity is None:
         limit = top.limit and top.limit / bottom.quantity.value
         return replace(empty, status="not_detected", remarks=top.remarks, limit=limit)

@@ -8,8 +8,8 @@ from cds_uncertainty.fragments.builder import Key, ModelBuilder
 from cds_uncertainty.fragments.evidence import Source
 from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.fragments.stated import stated_input
-from cds_uncertainty.gum import Quantity, estimate_from
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.gum import Input, Quantity, estimate_from
+from cds_uncertainty.messages import InputError, Place, refusal
 from cds_uncertainty.tables.units import Unit
 from cds_uncertainty.worksheet.solutions import Solution
 
@@ -44,11 +44,13 @@ class Step:
         try:
             estimate = estimate_from(notation)
         except InputError as error:
-            raise InputError(f'the fragment\'s input "{name}": {error}') from None
+            raise error.at(Place(within=f'the fragment\'s input "{name}"')) from None
         key = (name, *_scope(each, self._solution), "")
         entry = self._builder.input(key, estimate, source, description or name, origin, unit=unit)
-        if getattr(entry, "estimate", None) != self._builder.supposed.estimate(entry.name or "", estimate, unit):
-            raise InputError(f'the fragment gives "{name}" two values. Use two names, or each="preparation".')
+        if self._builder.first_estimates.setdefault(key, estimate) != estimate or not isinstance(entry, Input):
+            raise refusal(
+                "conflict", "", f'the fragment gives "{name}" two values.', 'Use two names, or each="preparation".'
+            )
         self._builder.reductions(key, Reduction("own_term", description or name))
         return entry
 
@@ -80,8 +82,10 @@ def with_terms(builder: ModelBuilder, analyte: Analyte, solution: Solution, resu
     for fragment in builder.method.fragments:
         result = fragment(result, Step(builder, analyte, solution))
         if not isinstance(result, Quantity):
-            raise InputError(
-                f"the fragment {fragment.__name__} must return the result that it was given, changed or not."
+            raise refusal(
+                "not_computable",
+                "",
+                f"the fragment {fragment.__name__} must return the result that it was given, changed or not.",
             )
     return result
 
@@ -101,7 +105,11 @@ def with_precision(
         )
     if unit != builder.method.result.unit:
         raise builder.refusal(
-            solution.row, "role", f"a check in {unit.symbol} needs a precision in %. State it so in the method."
+            "unit",
+            solution.row,
+            "role",
+            f"a check in {unit.symbol} needs a precision in %.",
+            "State it so in the method.",
         )
     estimate = replace(error, value=0.0, u=error.u / unit.size)
     return result + builder.input(

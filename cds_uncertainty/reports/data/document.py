@@ -19,7 +19,7 @@ def run_document(run: RunResults) -> dict[str, Any]:
     evidence = {
         "errors": run.errors,
         "warnings": [asdict(notice) for notice in run.warnings],
-        "suitability": [asdict(row) for row in run.suitability],
+        "suitability": [row.as_dict() for row in run.suitability],
         "calibrations": [asdict(curve) for curve in run.calibrations],
         "injections": [_injection(injection) for injection in run.injections],
         "uniformity": [test.as_dict() for test in run.uniformity],

@@ -1,0 +1,159 @@
+"""The steps of an evaluation: a plan, its measurements, and the results of both."""
+
+import platform
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from cds_uncertainty._version import __version__
+from cds_uncertainty.analytes import Method
+from cds_uncertainty.analytes.overrides import Override, check_overrides
+from cds_uncertainty.evaluation import sequence
+from cds_uncertainty.evaluation.cache import Surveyor
+from cds_uncertainty.evaluation.conclusions import conclude, contents_as_prepared
+from cds_uncertainty.evaluation.results import InjectionRecord, InputFile, Provenance, RunResults
+from cds_uncertainty.evaluation.sequence import SequenceEntry
+from cds_uncertainty.folders.checksums import now
+from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, relative, unmatched_exports
+from cds_uncertainty.folders.run_files import RunFiles
+from cds_uncertainty.fragments.assembler import Assembly, assemble
+from cds_uncertainty.fragments.response.observations import Failures
+from cds_uncertainty.fragments.response.readings import Injected, reading_of
+from cds_uncertainty.gum.wording import listed
+from cds_uncertainty.integration import identify, survey_settings, with_overrides
+from cds_uncertainty.integration.identification.unspecified import with_unspecified
+from cds_uncertainty.messages import InputError, Notice, Problem, in_words, refusal
+from cds_uncertainty.validation import UsedRecord
+from cds_uncertainty.worksheet.solutions import Worksheet
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What the user has defined for a run."""
+
+    files: RunFiles
+    stated: Method  # as it was given
+    method: Method  # with the records' figures filled in
+    records: Sequence[UsedRecord]
+    worksheet: Worksheet
+    overrides: tuple[Override, ...]
+    inputs: tuple[InputFile, ...]
+
+    @cached_property
+    def matched(self) -> MatchedFiles:
+        return match_files(self.files.folder, self.worksheet)
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """What the exports hold."""
+
+    entries: tuple[SequenceEntry, ...]  # in the order of injection
+    failures: Failures
+    notices: tuple[Notice, ...] = ()  # about the run as a whole
+
+
+def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
+    folder, matched, entries = plan.files.folder, plan.matched, []
+    failures: dict[str, tuple[Problem, ...]] = {name: (p,) for name, p in {**matched.missing, **matched.faults}.items()}
+    claimed = {path for paths in matched.files.values() for path in paths}
+    if plan.overrides and not matched.missing:
+        source = plan.files.overrides or Path("overrides")
+        check_overrides(source, plan.overrides, claimed, [analyte.name for analyte in plan.method.analytes])
+    settings = survey_settings(plan.method)
+    for name, paths in matched.files.items():
+        for path in paths if name not in matched.faults else ():
+            try:
+                surveyed = surveyor(path, settings)
+            except InputError as error:
+                failures.setdefault(name, error.problems)
+            else:
+                surveyed = replace(surveyed, survey=with_overrides(surveyed.survey, settings, plan.overrides))
+                entries.append(SequenceEntry(relative(path, folder), plan.worksheet.solutions[name], surveyed))
+    notices = []
+    # Where a folder holds many runs, the other exports are theirs.
+    if not plan.files.label and (others := [path.name for path in unmatched_exports(folder, claimed)]):
+        notices.append(Notice("unclaimed_exports", f"No row of the worksheet claims {listed(others, 20)}."))
+    failures = {**sequence.unit_faults(entries), **failures}
+    return Measurements(tuple(sequence.in_order(entries, plan.worksheet)), failures, tuple(notices))
+
+
+def identified(plan: Plan, measured: Measurements) -> tuple[Method, list[Injected], tuple[InjectionRecord, ...]]:
+    """The method, with any unspecified peaks added to its analytes, and what each injection shows of them."""
+    entries, method = measured.entries, plan.method
+    surveys = [entry.surveyed.survey for entry in entries]
+    findings = identify(surveys, method)
+    if method.needs_all_peaks:
+        method, findings = with_unspecified(method, surveys, findings, [entry.solution.role for entry in entries])
+    injected, records = [], []
+    for entry, survey, found in zip(entries, surveys, findings, strict=True):
+        name, vendor = entry.solution.name, method.integration.area == "vendor"
+        readings = {analyte: reading_of(finding, vendor) for analyte, finding in found.items()}
+        injected.append(
+            Injected(entry.file, name, readings, entry.position, survey.acquired, survey.injection_volume_ul)
+        )
+        records.append(InjectionRecord(entry.file, name, survey, found, readings))
+    return method, injected, tuple(records)
+
+
+def assembled(plan: Plan, measured: Measurements) -> tuple[Assembly, tuple[InjectionRecord, ...]]:
+    method, injected, records = identified(plan, measured)
+    unspecified = {analyte.name for analyte in method.analytes[len(plan.method.analytes) :]}
+    return assemble(method, plan.worksheet, injected, measured.failures, unspecified), records
+
+
+def faults_of(worksheet: Worksheet, measured: Measurements) -> list[str]:
+    """Those of the solutions' rows and exports, each once. No further injection can mend them."""
+    faults = (*(solution.problems for solution in worksheet.solutions.values()), *measured.failures.values())
+    return list(dict.fromkeys(in_words(problems) for problems in faults if problems))
+
+
+def results_of(plan: Plan, measured: Measurements) -> RunResults:
+    """The results, not yet judged against their specifications."""
+    worksheet = plan.worksheet
+    if not any(solution.role in ("sample", "check") or solution.problems for solution in worksheet.solutions.values()):
+        raise refusal(
+            "missing",
+            worksheet.path.name,
+            'no row has the role "sample" or "check", so there is no result.',
+            "Add one.",
+        )
+    assembly, injections = assembled(plan, measured)
+    results, suitability = conclude(assembly, sequence.notices_of(measured.entries, worksheet, plan.method))
+    errors = [notice.message for result in results if result.status == "failed" for notice in result.warnings]
+    errors += faults_of(worksheet, measured)
+    exports = tuple(InputFile("export", entry.file, entry.surveyed.sha256) for entry in measured.entries)
+    provenance = Provenance(
+        now(),
+        versions(),
+        plan.inputs + exports,
+        plan.method.model_dump(mode="json", exclude_defaults=True, by_alias=True),
+    )
+    return RunResults(
+        plan.files.name,
+        plan.files.folder,
+        assembly.context.builder.method,
+        plan.files.method_folder,
+        worksheet,
+        results,
+        provenance,
+        tuple(dict.fromkeys(errors)),
+        measured.notices,
+        injections,
+        assembly.calibrations,
+        suitability,
+        contents_as_prepared(assembly),
+    )
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"cds-uncertainty": __version__, "python": platform.python_version()}
+    for library in ("numpy", "scipy", "netCDF4", "pyopenms"):
+        try:
+            found[library] = version(library)
+        except PackageNotFoundError:
+            continue
+    return found
