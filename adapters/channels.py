@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Polarity = Literal["+", "-"]
+Settings = tuple[tuple[str, str], ...]  # what else tells one kind of scan from another, such as ("CE", "15")
 
 NOMINAL_WINDOW = 0.5  # either side of an m/z written with up to two decimals
 ACCURATE_WINDOW = 0.01  # with three or more

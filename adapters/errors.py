@@ -29,6 +29,8 @@ MAX_NETCDF_BYTES = 1_000_000_000
 MAX_MZML_BYTES = 20_000_000_000  # unpacked
 MAX_RECORD_BYTES = 128_000_000  # of XML for one spectrum or chromatogram
 MAX_RECORD_TAGS = 500_000
+MAX_RAW_BYTES = 1_000_000_000  # of one file in a raw folder
+MAX_TABLE_CELLS = 50_000_000  # spectra times masses or wavelengths, in a raw folder
 MAX_EXPANSION = 200  # by gzip; real mzML files reach about 20
 
 

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from adapters.channels import SETTING_TOLERANCE, Channel, Polarity, parse_channel
+from adapters.channels import SETTING_TOLERANCE, Channel, Polarity, Settings, parse_channel
 from adapters.errors import ExportError
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ class Trace:
     polarity: Polarity | None = None
     wavelength_nm: float | None = None
     extracted_for: Channel | None = field(default=None, repr=False)  # set if taken from spectra on request
+    settings: Settings = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +114,10 @@ class Injection:
         if named := [t for t in stored if t.name == channel] or [t for t in stored if _key(t.name) == _key(channel)]:
             return named
         wanted = parse_channel(channel)
-        if wanted is None:
-            return [trace for trace in self.traces if trace.name == channel]
+        if wanted is None:  # Agilent writes one signal as DAD1A and as DAD1 A
+            return [
+                trace for trace in self.traces if _key(trace.name).replace(" ", "") == _key(channel).replace(" ", "")
+            ]
         return (
             [trace for trace in stored if _is_set_to(trace, wanted, _SAME_SETTING, _SAME_SETTING)]
             or [trace for trace in stored if _is_set_to(trace, wanted, wanted.tolerance, SETTING_TOLERANCE)]

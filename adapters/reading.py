@@ -12,7 +12,8 @@ from adapters import plugins
 from adapters.channels import parse_channel
 from adapters.errors import ExportError
 from adapters.injection import Injection, Trace
-from adapters.recognition import HEAD_BYTES, head_text, is_other_netcdf, raw_data_refusal, reader_of, refusal
+from adapters.raw.folders import reader_of_folder
+from adapters.recognition import HEAD_BYTES, head_text, is_other_netcdf, reader_of, refusal
 from adapters.text.layout import looks_like_chromatogram
 from adapters.text.stacked import long_table
 
@@ -23,7 +24,7 @@ def read(path: str | os.PathLike[str], channels: Sequence[str] = ()) -> Injectio
     """Read an export, whose format is recognised by content.
 
     Args:
-        path: The export. It is never changed.
+        path: The export, or a raw folder (Agilent .D, Waters .raw). It is never changed.
         channels: The channels that will be asked for. Those that come from spectra are all extracted in one pass.
             One that fits nothing is refused only when `Injection.trace` is asked for it.
 
@@ -59,16 +60,18 @@ def read(path: str | os.PathLike[str], channels: Sequence[str] = ()) -> Injectio
 
 
 def is_export(path: str | os.PathLike[str]) -> bool:
-    """Tell quickly whether a file looks like an export.
+    """Tell quickly whether a file looks like an export, or a folder like raw data.
 
     Args:
-        path: Any path. Only the first 16 kB are read.
+        path: Any path. Only the first 16 kB of a file are read.
 
     Returns:
         True if a reader recognises it, though `read` may still refuse it. False also if it cannot be opened.
     """
     path = Path(path)
     try:
+        if path.is_dir():
+            return reader_of_folder(path) is not None
         head = _head(path)
     except (OSError, ValueError):
         return False
@@ -81,7 +84,7 @@ def is_export(path: str | os.PathLike[str]) -> bool:
 def _head(path: Path) -> bytes:
     mode = path.stat().st_mode
     if stat.S_ISDIR(mode):
-        raise raw_data_refusal(path) or ExportError("it is a folder. Name an export in it.")
+        raise ExportError("it is a folder, but not one injection's raw data. Name an export or a raw folder in it.")
     if not stat.S_ISREG(mode):  # opening a pipe would wait for ever
         raise ExportError("it is not an ordinary file. Name an export.")
     with path.open("rb") as file:
@@ -89,12 +92,14 @@ def _head(path: Path) -> bytes:
 
 
 def _reader(path: Path) -> Reader:
-    head = _head(path)
-    module = reader_of(head)
-    if (module is None or is_other_netcdf(head, path)) and (adapter := plugins.claimant(head)):
-        return adapter.read
-    if module is None and (error := refusal(head, path)):
-        raise type(error)(f"{error}{plugins.failures()}")
+    module = reader_of_folder(path) if path.is_dir() else None
+    if module is None:
+        head = _head(path)
+        module = reader_of(head)
+        if (module is None or is_other_netcdf(head, path)) and (adapter := plugins.claimant(head)):
+            return adapter.read
+        if module is None and (error := refusal(head, path)):
+            raise type(error)(f"{error}{plugins.failures()}")
     reader: Reader = import_module(module or "adapters.text.plain").read
     return reader
 

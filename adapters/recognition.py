@@ -12,6 +12,7 @@ HEAD_BYTES = 16_384
 _GZIP, _HDF5 = b"\x1f\x8b", b"\x89HDF\r\n\x1a\n"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", _HDF5)
 _ANDI_NAMES = (b"point_number", b"scan_number", b"ordinate_values", b"aia_template", b"ms_template")
+_OPENLAB_MEMBER = re.compile(rb"injection\.acmd|[0-9a-f]{4}-[0-9a-f]{12}\.(?:CH|UV|IT|MS)")
 _TEXT_FORMATS = (
     ("shimadzu", r"(?m)\A[\s\"]*\[Header\]|^\"?\[(?:LC |MS |GC |PDA Multi )?Chromatogram ?[(\]]"),
     (
@@ -28,11 +29,11 @@ _TEXT_FORMATS = (
 )
 
 _TO_MZML = "Convert it to mzML with ProteoWizard's msconvert."
-_AGILENT = "In ChemStation or OpenLab, export the signal as AIA or CSV; convert MS data to mzML with msconvert."
+_AGILENT = "Name the whole .D folder or .dx file. Failing that, export the signal as AIA, or convert it to mzML."
 _SHIMADZU = "In LabSolutions, export the data as ASCII, with the chromatogram, or as AIA."
 _RAW_BY_CONTENT = (
     (rb"\x01\xa1F\x00i\x00n\x00n", "a Thermo raw file", _TO_MZML),
-    (rb"\x01[28]\x00|\x02(?:30|31|81)|\x03(?:13[01]|179|181)", "an Agilent raw file", _AGILENT),
+    (rb"\x01[28]\x00|\x02(?:30|31|81)|\x03(?:13[01]|179|181)", "one file of Agilent raw data", _AGILENT),
     (rb"PENX", "a PerkinElmer TotalChrom raw file", "In TotalChrom, convert it to AIA."),
     (
         rb"(?s)mzML:\s.*cvList:|.*\sbinaryDataArray:\s+cvParam: ",
@@ -42,10 +43,10 @@ _RAW_BY_CONTENT = (
     (rb"(?s)\s*<\?xml.*<(?:mzXML|mzData)", "an mzXML or mzData file", _TO_MZML),
 )
 _RAW_BY_SUFFIX = (
-    (".d .ch .uv .ms .dx .rslt .sirslt", "Agilent or Bruker raw data", _AGILENT),
+    (".ch .uv .ms", "one file of Agilent raw data", _AGILENT),
     (".lcd .gcd .qgd", "a Shimadzu raw file", _SHIMADZU),
     (".wiff .wiff2 .scan", "a SCIEX raw file", _TO_MZML),
-    (".raw", "Thermo, Waters or PerkinElmer raw data", f"{_TO_MZML} Export other detectors as AIA."),
+    (".raw", "Thermo or PerkinElmer raw data", f"{_TO_MZML} Export other detectors as AIA."),
     (".cmbx .cmb .acd .chm", "Chromeleon raw data", "In Chromeleon, export the channel as text or as AnDI."),
     (".dat", "raw data of EZChrom, Empower or another CDS", "Export it from the CDS as AIA or as ASCII text."),
     (".prm .run .sms .xms", "a CDS's raw file", "Export it from the CDS as AIA or as ASCII text."),
@@ -67,6 +68,8 @@ def reader_of(head: bytes) -> str | None:
     """The module for a format that identifies itself."""
     if head.startswith(_NETCDF):
         return "adapters.andi.chromatogram"
+    if head.startswith(b"PK\x03\x04") and _OPENLAB_MEMBER.search(head):
+        return "adapters.raw.openlab"
     packed = head.startswith(_GZIP)
     text = decode(_unpacked(head)) if packed else head_text(head) or ""
     if text.lstrip().startswith("<") and re.search(r"<(?:\w+:)?(?:indexed)?mzML[\s>]", text):
@@ -108,17 +111,12 @@ def refusal(head: bytes, path: Path) -> ExportError | None:
         if re.fullmatch(r"\s*(?:<\?[^>]*>\s*)?(?:<[^>]*)?", text):
             return incomplete("its XML stops at the first element")
         return ExportError("it is XML or HTML, but not mzML. Export the run as mzML, AIA/ANDI or text.")
-    if raw := raw_data_refusal(path):
-        return raw
+    for suffixes, what, remedy in _RAW_BY_SUFFIX:  # the name is all that tells the vendor
+        if path.suffix.lower() in suffixes.split():
+            return ExportError(f"it looks like {what}, which is not read directly. {remedy}")
+    if path.suffix.lower() == ".dx" and len(head) < HEAD_BYTES and b"PK\x05\x06" not in head:
+        return incomplete("its archive stops before its first signal")
     if head.startswith((b"PK\x03\x04", b"7z\xbc\xaf", b"Rar!")):
         kind = "zip archive" if head.startswith(b"PK") else "packed archive"
         return ExportError(f"it is a {kind}, whatever its name says. Unpack it first.")
     return ExportError("its format is not known. Export the run from the CDS as AIA/ANDI, mzML or text.")
-
-
-def raw_data_refusal(path: Path) -> ExportError | None:
-    """For a binary file or a folder, whose name is all that tells the vendor."""
-    for suffixes, what, remedy in _RAW_BY_SUFFIX:
-        if path.suffix.lower() in suffixes.split():
-            return ExportError(f"it looks like {what}, which is not read directly. {remedy}")
-    return None

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from adapters.channels import SETTING_TOLERANCE, Channel, Polarity, parse_channel
+from adapters.channels import SETTING_TOLERANCE, Channel, Polarity, Settings, parse_channel
 from adapters.errors import MAX_FILE_POINTS, MAX_SPECTRA, check_limit
 from adapters.injection import Trace
 from adapters.traces import Floats, in_time_order
@@ -38,6 +38,7 @@ class Spectrum:
     precursor: float | None = None
     ranges: tuple[tuple[float, float], ...] = ()  # what was scanned, if the file says
     selected_ions: bool = False
+    settings: Settings = ()
 
 
 @dataclass
