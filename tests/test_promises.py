@@ -10,9 +10,10 @@ import typer.main
 
 import adapters
 import cds_uncertainty
-from cds_uncertainty import analytes
+from cds_uncertainty import analytes, gum
 from cds_uncertainty.analytes.overrides import read_overrides
 from cds_uncertainty.cli.app import application
+from cds_uncertainty.workflows import free_form
 from tests.storage.builders import call
 from tests.test_manual import definitions
 
@@ -22,8 +23,9 @@ VERSIONS = sorted(path for path in FORMATS.iterdir() if path.is_dir())
 
 def surface():
     """Each public name, with its arguments or attributes; each command with its flags; and each key of a method."""
-    for package in (cds_uncertainty, analytes, adapters):
-        for name in package.__all__:
+    packages = {package: package.__all__ for package in (cds_uncertainty, analytes, gum, adapters)}
+    for package, names in (packages | {free_form: ["evaluate_model"]}).items():
+        for name in names:
             yield (path := f"{package.__name__}.{name}")
             if inspect.isfunction(thing := getattr(package, name)):
                 for place, argument in enumerate(inspect.signature(thing).parameters.values()):
@@ -31,7 +33,8 @@ def surface():
     for name, command in typer.main.get_command(application()).commands.items():
         yield from (f"{name} {flag}" for argument in command.params for flag in argument.opts)
     for kind in (kind for kind in definitions() if ".analytes." in kind.__module__):
-        yield from (f"[{kind.__name__}] {field.alias or name}" for name, field in kind.model_fields.items())
+        table = {"MethodTables": "Method"}.get(kind.__name__, kind.__name__)
+        yield from (f"[{table}] {field.alias or name}" for name, field in kind.model_fields.items())
 
 
 def test_the_public_surface_is_the_listed_one():

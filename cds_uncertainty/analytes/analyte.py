@@ -2,13 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, SerializeAsAny, model_validator
+from pydantic import AfterValidator, Field, WrapValidator, model_validator
 
 from cds_uncertainty.analytes.decision_settings import AnalyteDecisions
 from cds_uncertainty.analytes.formula import atoms
 from cds_uncertainty.analytes.peak_settings import PeakSettings
+from cds_uncertainty.analytes.schema import Measured
 from cds_uncertainty.analytes.stated import Stated, error_in, quantity_of
-from cds_uncertainty.analytes.toml_table import AnyFigure, Name, positive
+from cds_uncertainty.analytes.toml_table import AnyFigure, Name, key_fault, positive
 from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS
 
 Coverable = Literal["repeatability", "integration", "drift", "nonlinearity", "weighing_repeatability", "filling"]
@@ -18,12 +19,20 @@ class Recovery(Stated):
     """A recovery that is entered, or measured in the run, and what is done about it."""
 
     measured_by: Literal["spikes", "reference_material"] | None = None
+    """Measured by: takes the recovery from the run's `spikes` or its `reference_material`, in place of a figure."""
     treatment: Literal["corrected", "bias_counted", "insignificant"] = "corrected"
+    """Treatment: `corrected` divides the result by it. `bias_counted` adds the bias to u instead. `insignificant`
+    counts nothing unless a t test finds a bias."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if self.measured_by and (self.central or self.spread or self.record):
-            raise ValueError("a recovery is either entered or measured in the run. Remove measured_by, or the figures.")
+            raise key_fault(
+                "conflict",
+                "a recovery is either entered or measured in the run.",
+                "Remove measured_by, or the figures.",
+                key="measured_by",
+            )
         return self
 
 
@@ -31,6 +40,7 @@ class Precision(Stated):
     """The standard deviation of the reported result, from validation. It replaces the terms that it covers."""
 
     covers: tuple[Coverable, ...] = ("repeatability", "weighing_repeatability", "filling")
+    """Covers: the terms that this precision includes, which are then left out of the budget."""
 
 
 def between(low: float, high: float) -> AfterValidator:
@@ -38,9 +48,10 @@ def between(low: float, high: float) -> AfterValidator:
 
     def check(stated: Stated) -> Stated:
         if stated.central and not low <= stated.estimate().value <= high:
-            raise ValueError(
-                f'"{stated.central}" is not between {100 * low:g} % and {100 * high:g} %. '
-                'Write a percentage with its sign, as in "99.4 %".'
+            raise key_fault(
+                "out_of_range",
+                f'"{stated.central}" is not between {100 * low:g} % and {100 * high:g} %.',
+                'Write a percentage with its sign, as in "99.4 %".',
             )
         return stated
 
@@ -52,11 +63,12 @@ _AREA_ERROR = error_in("number")
 
 
 def _recovery(stated: Recovery) -> Any:
-    return stated if stated.central is None and stated.spread is None else _RATIO.func(stated)  # type: ignore[call-arg]
+    return stated if stated.central is None and stated.spread is None else _RATIO.check(stated)
 
 
-def _repeatability(typed: Any) -> Any:
-    return typed if typed in ("pooled", "range") else _AREA_ERROR.func(Stated.model_validate(typed))  # type: ignore[call-arg]
+def _repeatability(typed: Any, _: object) -> Any:
+    """In place of the union's own validation, which would report a fault once for each alternative."""
+    return typed if typed in ("pooled", "range") else _AREA_ERROR.check(Stated.model_validate(typed))
 
 
 AreaError = Annotated[Stated, _AREA_ERROR]  # a percentage, or a bare number in the areas' own unit
@@ -66,60 +78,157 @@ Limit = Annotated[Stated, quantity_of(*CONTENTS, *AMOUNTS, "fraction")]
 
 
 class Analyte(PeakSettings, AnalyteDecisions):
-    """A substance, where its peak lies, and what is known of its standard and of its area."""
+    """A substance, where its peak lies, and what is known of its standard and of its area.
+
+    The arguments are the keys of an [[analytes]] table, which docs/method.md describes. Give a figure as text with its
+    unit, such as "3.37 min", and one with an uncertainty as a dict, such as {"value": "99.4 %", "u": "0.3 %"}.
+
+    Args:
+        name: As in the worksheet's column `analyte`.
+        retention_time: Where the peak is expected. Give this or `relative_retention`.
+        relative_retention: To the reference peak, else to the main analyte.
+        window: How far to look on either side.
+        channel: The trace, where an export has several.
+        construction: The baseline construction that a procedure prescribes.
+        suitability: The system suitability limits.
+        purity: Of the reference substance.
+        water: The reference substance's water content.
+        formula: Of the form that is reported.
+        standard_formula: Of the salt or hydrate that is weighed.
+        stoichiometry: Moles of the reported form in a mole of the weighed form.
+        salt_factor: In place of the two formulas.
+        molar_mass: For results in moles, where there is no formula.
+        repeatability: Of one injection's area: a figure, "pooled" or "range".
+        sample_repeatability: The same for samples, where they differ from standards.
+        integration: The area bracket of typed areas.
+        drift_per_hour: The change of a solution's response with its age.
+        nonlinearity: The error that it causes in a sample's area.
+        carry_over: As a share of the area in the injection before.
+        internal_standard: The name of another analyte.
+        calibrated_by: The analyte whose standards serve for this one.
+        response_factor: Divides the area.
+        correction_factor: Multiplies the area.
+        response: For absolute calibration, the area that `response_at` gives.
+        response_at: The concentration that gives the area `response`.
+        recovery: A figure, or how the run measures it.
+        precision: The standard deviation of a reported result, from validation.
+        between_units: The standard deviation of single tablets.
+        label_claim: The declared content.
+        detection_limit: A result under it is not detected.
+        quantitation_limit: A result under it is below the limit.
+        specification: The limits against which the result is judged.
+        decision: A decision rule in place of the method's.
+        target_uncertainty: The largest U that serves the purpose.
+        target_relative_uncertainty: The same, in % of the result.
+        top_down: The combined standard uncertainty from quality control.
+
+    Raises:
+        InputError: A key is unknown, missing or wrong, or two keys contradict each other.
+    """
 
     name: Name
+    """Name: as in the worksheet's column `analyte`."""
 
     purity: Annotated[Stated, _RATIO, between(0.02, 1.5)] | None = None
+    """Purity: of the reference substance, from its certificate. It may exceed 100 %."""
     water: Annotated[Stated, _RATIO, between(0, 0.9)] | None = None
-    formula: str | None = None  # of the form that is reported
-    standard_formula: str | None = None  # of the salt or hydrate that is weighed
-    stoichiometry: Annotated[float, Field(gt=0)] | None = None  # moles of the one in a mole of the other
-    salt_factor: Factor | None = None  # in place of the two formulas
+    """Water content: of the reference substance."""
+    formula: str | None = None
+    """Formula: of the form that is reported, such as C8H10N4O2."""
+    standard_formula: str | None = None
+    """Formula of the standard: of the salt or hydrate that is weighed."""
+    stoichiometry: Annotated[float, Field(gt=0)] | None = None
+    """Stoichiometry: the moles of the reported form in one mole of the weighed form."""
+    salt_factor: Factor | None = None
+    """Salt-to-base factor: multiplies the mass weighed, in place of the two formulas."""
     molar_mass: Annotated[Stated, quantity_of("mass/substance")] | None = None
+    """Molar mass: for results in moles, where there is no `formula`."""
 
-    repeatability: Annotated[SerializeAsAny[Stated | str], PlainValidator(_repeatability)] = "pooled"
-    sample_repeatability: AreaError | None = None  # where samples differ from standards
-    integration: AreaError | None = None  # for solutions that have only the CDS's areas
+    repeatability: Annotated[AreaError | Literal["pooled", "range"], WrapValidator(_repeatability)] = "pooled"
+    """Injection repeatability: of one injection's area. A figure, `pooled` from the run's replicates, or from their
+    `range`."""
+    sample_repeatability: AreaError | None = None
+    """Repeatability of samples: of one injection's area, where samples scatter otherwise than standards."""
+    integration: AreaError | None = None
+    """Integration uncertainty: the area bracket of areas that are typed into the worksheet."""
     drift_per_hour: AreaError | None = None
+    """Drift per hour: the change of a solution's response, for each hour since its preparation."""
     nonlinearity: AreaError | None = None
-    carry_over: Annotated[Stated, error_in()] | None = None  # of the area in the injection before
+    """Nonlinearity: the error of a sample's area where the response departs from the calibration."""
+    carry_over: Annotated[Stated, error_in()] | None = None
+    """Carry-over: as a share of the area in the injection before."""
 
     internal_standard: Name | None = None
-    calibrated_by: Name | None = None  # the analyte whose standards serve for this one
-    response_factor: Factor | None = None  # divides the area
-    correction_factor: Factor | None = None  # multiplies the area
-    response: Annotated[Stated, quantity_of("number")] | None = None  # the area that `response_at` gives
+    """Internal standard: the name of another analyte, which gets no result."""
+    calibrated_by: Name | None = None
+    """Calibrated by: the analyte whose standards serve for this one."""
+    response_factor: Factor | None = None
+    """Response factor: divides the area. Give this or `correction_factor`."""
+    correction_factor: Factor | None = None
+    """Correction factor: multiplies the area. Give this or `response_factor`."""
+    response: Annotated[Stated, quantity_of("number")] | None = None
+    """Response: for `absolute` calibration, the area that the concentration `response_at` gives."""
     response_at: Annotated[AnyFigure, positive(*CONCENTRATIONS)] | None = None
+    """Concentration of the response: for `absolute` calibration, the concentration that gives the area `response`."""
 
-    recovery: Annotated[Recovery, AfterValidator(_recovery), between(0.02, 3)] | None = None
+    recovery: Annotated[Recovery, Measured(_recovery, _RATIO.kinds, "quantity"), between(0.02, 3)] | None = None
+    """Recovery: a figure from validation, or `{ measured_by = "spikes" }` to measure it in the run."""
     precision: Annotated[Precision, error_in(*AMOUNTS, *CONTENTS)] | None = None
-    between_units: Annotated[Stated, error_in(*AMOUNTS)] | None = None  # the standard deviation of single units
+    """Precision: the standard deviation of a reported result, from validation. It replaces the terms that it
+    `covers`."""
+    between_units: Annotated[Stated, error_in(*AMOUNTS)] | None = None
+    """Scatter between units: the standard deviation of the contents of single tablets or capsules."""
     label_claim: Claim | None = None
+    """Label claim: the declared content, such as "10 mg"."""
     detection_limit: Limit | None = None
+    """Detection limit: a result under it is `not_detected`."""
     quantitation_limit: Limit | None = None
+    """Quantitation limit: a result under it is `below_limit`."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.retention_time is None) == (self.relative_retention is None):
-            raise ValueError('give either retention_time, as in "3.37 min", or relative_retention.')
+            raise key_fault(
+                "missing", 'give either retention_time, as in "3.37 min", or relative_retention.', key="retention_time"
+            )
         if self.response_factor and self.correction_factor:
-            raise ValueError("response_factor divides the area and correction_factor multiplies it. Give only one.")
+            raise key_fault(
+                "conflict",
+                "response_factor divides the area and correction_factor multiplies it.",
+                "Give only one.",
+                key="correction_factor",
+            )
         if self.standard_formula and not self.formula:
-            raise ValueError("standard_formula needs formula, the form in which the result is stated.")
+            raise key_fault(
+                "missing", "standard_formula needs formula, the form in which the result is stated.", key="formula"
+            )
         reported, weighed = (atoms(text) if text else {} for text in (self.formula, self.standard_formula))
         fits = min(
             (weighed.get(element, 0) / count for element, count in reported.items() if element != "H"), default=0
         )
         if weighed and self.stoichiometry is None and not 1 <= fits < 2:
-            raise ValueError(
+            raise key_fault(
+                "missing",
                 f"say how many {self.formula} one {self.standard_formula} gives, "
-                f"as in stoichiometry = {int(fits) or 1}."
+                f"as in stoichiometry = {int(fits) or 1}.",
+                key="stoichiometry",
             )
         if self.stoichiometry and not weighed:
-            raise ValueError("stoichiometry relates formula to standard_formula. Give both, or remove it.")
+            raise key_fault(
+                "conflict",
+                "stoichiometry relates formula to standard_formula.",
+                "Give both, or remove it.",
+                key="stoichiometry",
+            )
         if self.standard_formula and self.salt_factor:
-            raise ValueError("salt_factor and standard_formula make the same correction. Give only one.")
+            raise key_fault(
+                "conflict",
+                "salt_factor and standard_formula make the same correction.",
+                "Give only one.",
+                key="salt_factor",
+            )
         if (self.response is None) != (self.response_at is None):
-            raise ValueError('response is the area given by the concentration response_at, as in "1 mg/ml". Give both.')
+            raise key_fault(
+                "missing", 'response is the area given by the concentration response_at, as in "1 mg/ml".', "Give both."
+            )
         return self

@@ -4,46 +4,79 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from cds_uncertainty.analytes.schema import AlsoTyped
 from cds_uncertainty.analytes.stated import Stated, error_in
-from cds_uncertainty.analytes.toml_table import AnyFigure, Name, Percentage, TomlTable, positive
+from cds_uncertainty.analytes.toml_table import (
+    AnyFigure,
+    Name,
+    Percentage,
+    ResultFigure,
+    TomlTable,
+    key_fault,
+    positive,
+)
 from cds_uncertainty.tables.units import AMOUNTS, CONTENTS, figure
 
 Pharmacopoeia = Literal["USP", "ChP"]
 _PHARMACOPOEIAS = {"usp": "USP", "chp": "ChP"}
+_ONE = AlsoTyped(lambda many: many["items"])
 
 
 class Specification(TomlTable):
-    low: AnyFigure | None = None
-    high: AnyFigure | None = None
+    low: ResultFigure | None = None
+    """Lower limit: the least result that conforms."""
+    high: ResultFigure | None = None
+    """Upper limit: the greatest result that conforms."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.low is None and self.high is None:
-            raise ValueError("a specification needs low, high or both.")
+            raise key_fault("missing", "a specification needs low, high or both.")
         if self.low and self.high and self.low.base >= self.high.base:
-            raise ValueError(f"low ({self.low}) must be less than high ({self.high}).")
+            raise key_fault("conflict", f"low ({self.low}) must be less than high ({self.high}).", key="low")
         return self
 
 
 class DecisionRule(TomlTable):
     """How the uncertainty enters a statement of conformity (ILAC G8). Unstated: simple acceptance."""
 
-    guard_band: Annotated[float, Field(ge=-5, le=5)] | None = None  # in multiples of U; negative widens the limits
-    risk: Percentage | None = None  # in its place: the largest risk of false acceptance at each limit
+    guard_band: Annotated[float, Field(ge=-5, le=5)] | None = None
+    """Guard band: the acceptance limits lie this many times U inside the specification. A negative number widens
+    them."""
+    risk: Percentage | None = None
+    """Risk: in place of a guard band, the largest risk of false acceptance at each limit."""
     statements: Literal["binary", "four_way"] = "binary"
-    rounded: bool = False  # judge the value as it is reported
-    decimals: Annotated[int, Field(ge=0, le=12)] | None = None  # with rounded: this many, in the result's unit
+    """Statements: `binary` says pass or fail. `four_way` adds conditional pass and conditional fail."""
+    rounded: bool = False
+    """Judge the rounded value: judges the value as the report rounds it."""
+    decimals: Annotated[int, Field(ge=0, le=12)] | None = None
+    """Decimals: with `rounded`, round to this many decimals of the result's unit."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.guard_band is not None and self.risk:
-            raise ValueError("guard_band and risk each set the guard band. Give only one.")
+            raise key_fault("conflict", "guard_band and risk each set the guard band.", "Give only one.", key="risk")
         if self.risk and not 1e-9 <= self.risk.base < 0.5:
-            raise ValueError(f'a risk of {self.risk} makes no guard band. Give one below 50 %, as in "2.5 %".')
+            raise key_fault(
+                "out_of_range",
+                f"a risk of {self.risk} makes no guard band.",
+                'Give one below 50 %, as in "2.5 %".',
+                key="risk",
+            )
         if self.statements == "four_way" and not (self.risk or (self.guard_band or 0) > 0):
-            raise ValueError("four-way statements need a guard band inside the limits. Add guard_band = 1.")
+            raise key_fault(
+                "missing",
+                "four-way statements need a guard band inside the limits.",
+                "Add guard_band = 1.",
+                key="guard_band",
+            )
         if self.decimals is not None and not self.rounded:
-            raise ValueError("decimals matters only where the rounded value is judged. Add rounded = true.")
+            raise key_fault(
+                "conflict",
+                "decimals matters only where the rounded value is judged.",
+                "Add rounded = true.",
+                key="decimals",
+            )
         return self
 
 
@@ -55,13 +88,18 @@ def _pharmacopoeias(typed: object) -> object:
 class UniformityRule(TomlTable):
     """The method's [uniformity] table. Limits are in % of the label claim."""
 
-    pharmacopoeia: Annotated[tuple[Pharmacopoeia, ...], BeforeValidator(_pharmacopoeias), Field(min_length=1)] = (
+    pharmacopoeia: Annotated[tuple[Pharmacopoeia, ...], Field(min_length=1), BeforeValidator(_pharmacopoeias), _ONE] = (
         "USP",
     )
-    test: Name | None = None  # the worksheet's test; unstated: any whose name contains "uniformity"
+    """Pharmacopoeia: whose test of content uniformity applies. `ChP` is the Chinese Pharmacopoeia."""
+    test: Name | None = None
+    """Test: its name in the worksheet. Default: any whose name contains "uniformity"."""
     target: Percentage = figure("100 %")
-    limit: Annotated[float, Field(gt=0, lt=100)] = 15.0  # L1, or L
-    unit_limit: Annotated[float, Field(gt=0, lt=100)] = 25.0  # L2
+    """Target content: the content T at which production aims, in % of the label claim."""
+    limit: Annotated[float, Field(gt=0, lt=100)] = 15.0
+    """Acceptance limit: L1, or L, the largest acceptance value that passes."""
+    unit_limit: Annotated[float, Field(gt=0, lt=100)] = 25.0
+    """Limit for one unit: L2, the largest deviation of a single unit, in %."""
 
     def applies_to(self, test: str | None) -> bool:
         name = (test or "").casefold()
@@ -71,23 +109,36 @@ class UniformityRule(TomlTable):
 class Fitness(TomlTable):
     """The method's [fitness] table. With it, a missed criterion is a warning."""
 
-    approach: Literal[1, 2] = 2  # for a graph. 1: the calibration is insignificant; 2: it counts as much as the sample
-    half_width: Percentage | None = None  # of nominal; unstated: from a two-sided specification
+    approach: Literal[1, 2] = 2
+    """Approach: for a calibration graph. In 1 its uncertainty must be insignificant. In 2 it may count as much as the
+    sample's."""
+    half_width: Percentage | None = None
+    """Half-width of the specification: in % of nominal. Default: from the main analyte's two-sided specification."""
 
 
 class AnalyteDecisions(TomlTable):
     """The part of an analyte's definition that decisions read."""
 
     specification: Specification | None = None
-    decision: DecisionRule | None = None  # unstated: the method's
-    target_uncertainty: Annotated[AnyFigure, positive(*AMOUNTS, *CONTENTS, "fraction")] | None = None  # the largest U
-    target_relative_uncertainty: Percentage | None = None  # the same, relative also to a result that is a percentage
-    top_down: Annotated[Stated, error_in(*AMOUNTS, *CONTENTS)] | None = None  # u_c from quality control
+    """Specification: the limits against which the result is judged."""
+    decision: DecisionRule | None = None
+    """Decision rule: this analyte's own. Default: the method's."""
+    target_uncertainty: Annotated[AnyFigure, positive(*AMOUNTS, *CONTENTS, "fraction")] | None = None
+    """Target uncertainty: the largest U that serves the purpose. A result with a larger one gets a warning."""
+    target_relative_uncertainty: Percentage | None = None
+    """Target relative uncertainty: the largest U in % of the result, also where the result is itself a percentage."""
+    top_down: Annotated[Stated, error_in(*AMOUNTS, *CONTENTS)] | None = None
+    """Top-down uncertainty: the combined standard uncertainty from quality control, which is compared with the
+    budget's."""
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
         if self.target_uncertainty and self.target_relative_uncertainty:
-            raise ValueError("give only one of target_uncertainty and target_relative_uncertainty.")
+            raise key_fault(
+                "conflict",
+                "give only one of target_uncertainty and target_relative_uncertainty.",
+                key="target_relative_uncertainty",
+            )
         return self
 
 
@@ -95,5 +146,8 @@ class MethodDecisions(TomlTable):
     """The part of a method that decisions read."""
 
     decision: DecisionRule = DecisionRule()
+    """Decision rule: how the uncertainty enters a statement of conformity. Default: simple acceptance."""
     uniformity: UniformityRule = UniformityRule()
+    """Content uniformity: the pharmacopoeia and the limits of that test."""
     fitness: Fitness | None = None
+    """Fitness for purpose: with this table, a missed criterion of fitness gives a warning."""

@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from cds_uncertainty.analytes.schema import AlsoTyped
 from cds_uncertainty.analytes.stated import Stated, error_in, quantity_of
-from cds_uncertainty.analytes.toml_table import Mass, TomlTable, Volume
+from cds_uncertainty.analytes.toml_table import Mass, TomlTable, Volume, key_fault
 from cds_uncertainty.gum.notation import coverage_factor_from
 from cds_uncertainty.messages import suggestion
 from cds_uncertainty.tables.units import Figure, figure
@@ -19,28 +20,45 @@ EXPANSION = {"water": 0.207e-3, "methanol": 1.18e-3, "ethanol": 1.08e-3, "aceton
 MassError = Annotated[Stated, error_in("mass")]
 VolumeError = Annotated[Stated, error_in("volume")]
 _Upper = BeforeValidator(lambda typed: str(typed).upper())
+_LOWER = AlsoTyped(lambda upper: {"enum": [word.lower() for word in upper["enum"]]})
 
 
 class Room(TomlTable):
     temperature: Annotated[Stated, quantity_of("celsius")] | None = None
+    """Temperature: the middle of the room's range, with half the range as its limit."""
     solvent: str | None = None
-    expansion: Annotated[float, Field(gt=0, lt=0.01)] | None = None  # per kelvin, for any other solvent
-    density: Annotated[Stated, quantity_of("mass/volume")] | None = None  # of solutions that are also weighed
+    """Solvent: water, methanol, ethanol or acetonitrile. For another, give its `expansion`."""
+    expansion: Annotated[float, Field(gt=0, lt=0.01)] | None = None
+    """Expansion: of the solvent's volume, per kelvin, such as 0.0012."""
+    density: Annotated[Stated, quantity_of("mass/volume")] | None = None
+    """Density: of solutions that are both weighed and measured by volume."""
 
     @model_validator(mode="after")
     def _is_plausible(self) -> Self:
         if self.temperature and not 0 <= self.temperature.estimate().value <= 50:
-            raise ValueError('the temperature is not between 0 and 50 °C. Give the room\'s, as in "20 degC".')
+            raise key_fault(
+                "out_of_range",
+                "the temperature is not between 0 and 50 °C.",
+                'Give the room\'s, as in "20 degC".',
+                key="temperature",
+            )
         if self.density and not 400 <= self.density.estimate().value <= 4000:  # mg/ml
-            raise ValueError('the density is not between 0.4 and 4 g/ml. Check its unit, as in "0.998 g/ml".')
+            raise key_fault(
+                "out_of_range",
+                "the density is not between 0.4 and 4 g/ml.",
+                'Check its unit, as in "0.998 g/ml".',
+                key="density",
+            )
         return self
 
     @model_validator(mode="after")
     def _solvent_is_known(self) -> Self:
         if self.solvent and self.expansion is None and self.solvent.casefold() not in EXPANSION:
-            raise ValueError(
-                f'the expansion of "{self.solvent}" is not built in. {suggestion(self.solvent, EXPANSION)} '
-                "Or add its expansion per kelvin, as in expansion = 0.0012."
+            raise key_fault(
+                "unknown_name",
+                f'the expansion of "{self.solvent}" is not built in.',
+                f"{suggestion(self.solvent, EXPANSION)} Or add its expansion per kelvin, as in expansion = 0.0012.",
+                key="solvent",
             )
         return self
 
@@ -49,32 +67,51 @@ class Certificate(TomlTable):
     """A balance's expanded uncertainty in use, U = a + b × reading (EURAMET cg-18)."""
 
     a: Mass
+    """Constant part: a in the certificate's U = a + b × reading."""
     b: Annotated[float, Field(ge=0, lt=0.01)] = 0.0
+    """Proportional part: b in the certificate's U = a + b × reading."""
     k: Annotated[float, AfterValidator(coverage_factor_from)]
+    """Coverage factor: as the certificate states it."""
 
 
 class Balance(TomlTable):
-    repeatability: MassError | None = None  # of one net weighing
-    resolution: Mass | None = None  # one step of the last digit
+    repeatability: MassError | None = None
+    """Repeatability: the standard deviation of one net weighing."""
+    resolution: Mass | None = None
+    """Resolution: one step of the last digit."""
     drift: MassError | None = None
+    """Drift: the change of the reading during a weighing."""
     linearity: MassError | None = None
+    """Linearity: the balance's largest departure from a straight line."""
     electrostatic: MassError | None = None
-    buoyancy: Annotated[Stated, error_in("number")] | None = None  # a relative correction, shared by its weighings
+    """Static charge: the error that it causes in a weighing."""
+    buoyancy: Annotated[Stated, error_in("number")] | None = None
+    """Air buoyancy: a relative correction, which all weighings on this balance share."""
     certificate: Certificate | None = None
-    by_difference: bool = False  # two readings make a mass, so resolution and linearity count twice
+    """Calibration certificate: the expanded uncertainty in use, U = a + b × reading."""
+    by_difference: bool = False
+    """Weighing by difference: two readings make a mass, so resolution and linearity count twice."""
 
 
 class Ware(TomlTable):
     """A size of flask or pipette, or one named item. What is left out comes from the built-in tables."""
 
     kind: Literal["flask", "pipette", "graduated_pipette", "piston_pipette", "syringe", "dispenser"] | None = None
-    nominal: Volume | None = None  # the largest volume, for an adjustable item
-    volume: Volume | None = None  # what the laboratory's own calibration found at the nominal volume
-    standard: Annotated[Literal["ISO", "ASTM"], _Upper] | None = None
-    grade: Annotated[Literal["A", "B"], _Upper] | None = Field(None, alias="class")
+    """Kind: what a named item is. Syringes and dispensers need a `tolerance`."""
+    nominal: Volume | None = None
+    """Nominal volume: as marked. For an adjustable item, its largest volume."""
+    volume: Volume | None = None
+    """Calibrated volume: what your own calibration found at the nominal volume."""
+    standard: Annotated[Literal["ISO", "ASTM"], _Upper, _LOWER] | None = None
+    """Standard: whose table of tolerances applies. Default: ISO."""
+    grade: Annotated[Literal["A", "B"], _Upper, _LOWER] | None = Field(None, alias="class")
+    """Class: the accuracy class marked on the glass. Default: A."""
     multichannel: bool = False
+    """Multichannel: a piston pipette with several channels, which has wider tolerances."""
     tolerance: VolumeError | None = None
+    """Tolerance: the error of the volume. Default: from the built-in tables, where they list the size."""
     filling: VolumeError | None = None
+    """Filling: the standard deviation of filling to the mark, or of one delivery."""
 
 
 @functools.lru_cache(maxsize=256)

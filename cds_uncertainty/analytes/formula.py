@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections import Counter
 
+from cds_uncertainty.analytes.toml_table import key_fault
+
 ATOMIC_WEIGHTS = {
     "H": (1.008, 0.000135), "C": (12.011, 0.001), "N": (14.007, 0.000425), "O": (15.999, 0.00037),
     "F": (18.998403162, 5e-9), "Na": (22.98976928, 2e-8), "Mg": (24.305, 0.0015), "P": (30.973761998, 5e-9),
@@ -19,7 +21,11 @@ def atoms(formula: str) -> dict[str, float]:
     counted: dict[str, float] = {}
     text = "".join(unicodedata.normalize("NFKC", formula).split())
     if re.search(r"\d\.\d+\.\d|\d\.5H2O", text) and not re.search("[·•*]", text):
-        raise ValueError(f'the points in "{formula}" are ambiguous. Join the parts with · or *, as in C8H9NO2*0.5H2O.')
+        raise key_fault(
+            "ambiguous",
+            f'the points in "{formula}" are ambiguous.',
+            "Join the parts with · or *, as in C8H9NO2*0.5H2O.",
+        )
     for part in re.split("[·•*]" if re.search("[·•*]", text) else r"\.", text):
         multiple = re.match(r"\d{1,3}(\.\d+)?", part)
         for element, count in _part(part[multiple.end() :] if multiple else part, formula).items():
@@ -41,8 +47,10 @@ def _part(text: str, formula: str) -> Counter[str]:
         elif symbol in ATOMIC_WEIGHTS:
             groups[-1][symbol] += count
         elif symbol.isalpha():
-            raise ValueError(
-                f'the weight of "{symbol}" in "{formula}" is not built in. Give salt_factor or molar_mass.'
+            raise key_fault(
+                "unknown_name",
+                f'the weight of "{symbol}" in "{formula}" is not built in.',
+                "Give salt_factor or molar_mass.",
             )
         elif len(groups) > 1:
             closed = groups.pop()
@@ -51,5 +59,5 @@ def _part(text: str, formula: str) -> Counter[str]:
             position = -1
             break
     if position != len(text) or len(groups) > 1 or not groups[0].total() or len(formula) > 200:
-        raise ValueError(f'"{formula}" is no formula. Write it like C22H28FN3O6S or C21H31N3O5·2H2O.')
+        raise key_fault("bad_value", f'"{formula}" is no formula.', "Write it like C22H28FN3O6S or C21H31N3O5·2H2O.")
     return groups[0]

@@ -1,16 +1,12 @@
 """Faults that show only when a method's tables are read together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
 from cds_uncertainty.analytes.equipment import ware_size
-from cds_uncertainty.messages import suggestion
+from cds_uncertainty.analytes.method_tables import MethodTables
+from cds_uncertainty.messages import InputError, Place, Problem, suggestion
 from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS, Figure, alike
-
-if TYPE_CHECKING:
-    from cds_uncertainty.analytes.method import Method
 
 _KINDS_FOR_BASIS = {
     "solution": CONTENTS,
@@ -20,150 +16,195 @@ _KINDS_FOR_BASIS = {
 }
 
 
-def check_method(method: Method) -> None:
-    """Raise one ValueError with a line for each fault."""
+def check_method(method: MethodTables) -> None:
+    """Raise one InputError with a problem for each fault."""
     if faults := [*_names(method)] or [*_units(method), *_calibration(method), *_glassware(method)]:
-        raise ValueError("\n".join(faults))
+        raise InputError(*faults)
 
 
-def _unknown(place: str, names: Iterable[str | None], known: list[str]) -> Iterator[str]:
+def _table(name: str, *key: str) -> Place:
+    return Place(key=(name, *key), within=" ".join((f"[{name}]", *key)))
+
+
+def _under(place: Place, *key: str, said: bool = True) -> Place:
+    """A key of the table at `place`. It is not `said` where the message makes it plain."""
+    return Place(key=(*place.key, *key), within=f"{place.within}, {key[0]}" if said else place.within)
+
+
+def _entries(method: MethodTables, table: str) -> Iterator[tuple[Place, Any]]:
+    for index, entry in enumerate(getattr(method, table)):
+        yield Place(key=(table, index), within=f'{table.removesuffix("s")} "{entry.name}"'), entry
+
+
+def _products(method: MethodTables) -> Iterator[tuple[Place, str, Any]]:
+    for product, entries in method.products.items():
+        for name, entry in entries.items():
+            yield Place(key=("products", product, name), within=f'product "{product}"'), name, entry
+
+
+def _unknown(place: Place, names: Iterable[str | None], known: list[str]) -> Iterator[Problem]:
     for name in names:
         if name is not None and name not in known:
-            yield f'{place}: there is no analyte "{name}". {suggestion(name, known)}'
+            yield Problem("unknown_name", place, f'there is no analyte "{name}".', suggestion(name, known))
 
 
-def _names(method: Method) -> Iterator[str]:
+def _twice(method: MethodTables, words: str, *tables: str) -> Iterator[Problem]:
+    places: dict[str, list[Place]] = {}
+    for table in tables:
+        for place, entry in _entries(method, table):
+            places.setdefault(entry.name.casefold(), []).append(place)
+    for name in sorted(name for name in places if len(places[name]) > 1):
+        place = Place(key=(*places[name][1].key, "name"), within=words)
+        yield Problem("conflict", place, f'"{name}" is defined twice.', "Give each its own name.")
+
+
+def _names(method: MethodTables) -> Iterator[Problem]:
     analytes = [analyte.name for analyte in method.analytes]
-    summed = [*analytes, *(total.name for total in method.totals)]
-    results = [*summed, *(ratio.name for ratio in method.ratios)]
-    for table, names in (("analytes, totals and ratios", results), ("terms", [term.name for term in method.terms])):
-        folded = [name.casefold() for name in names]
-        for name in sorted({name for name in folded if folded.count(name) > 1}):
-            yield f'{table}: "{name}" is defined twice. Give each its own name.'
-    for analyte in method.analytes:
+    totals = [total.name for total in method.totals]
+    yield from _twice(method, "analytes, totals and ratios", "analytes", "totals", "ratios")
+    yield from _twice(method, "terms", "terms")
+    for place, analyte in _entries(method, "analytes"):
         for key in ("internal_standard", "calibrated_by"):
-            place, other = f'analyte "{analyte.name}", {key}', getattr(analyte, key)
-            yield from _unknown(place, [other], analytes)
+            other = getattr(analyte, key)
+            yield from _unknown(_under(place, key), [other], analytes)
             if other in analytes and getattr(method.analyte(other), key):
-                yield f'{place}: "{other}" has a {key} itself. Name an analyte that has none.'
-    yield from _unknown("[impurities] main", [method.impurities.main], analytes)
-    yield from _unknown("[integration] reference_peak", [method.integration.reference_peak], analytes)
-    measured = [name for name in analytes if name not in method.internal_standards]
+                message = f'"{other}" has a {key} itself.'
+                yield _conflict(_under(place, key), message, "Name an analyte that has none.")
+    yield from _unknown(_table("impurities", "main"), [method.impurities.main], analytes)
+    yield from _unknown(_table("integration", "reference_peak"), [method.integration.reference_peak], analytes)
+    internal = method.internal_standards
+    measured = [name for name in analytes if name not in internal]
     related = method.calibration.traits.gives_share or method.impurities.model_fields_set
     if (method.totals or method.ratios) and "analysed" not in method.result.measurands:
-        yield '[result] measurands: totals and ratios are of what was analysed. Add "analysed".'
-    for total in method.totals:
+        message = "totals and ratios are of what was analysed."
+        yield _conflict(_table("result", "measurands"), message, 'Add "analysed".')
+    for place, total in _entries(method, "totals"):
+        of = _under(place, "of", said=False)
         if not (total.of or related or any(analyte.calibrated_by for analyte in method.analytes)):
-            yield f'total "{total.name}": the method has no impurities to add up. List the analytes, as in of = [...].'
-        yield from _unknown(f'total "{total.name}"', total.of, measured)
+            message = "the method has no impurities to add up."
+            yield Problem("missing", of, message, "List the analytes, as in of = [...].")
+        yield from _unknown(of, total.of, measured)
         if len(set(total.of)) < len(total.of):
-            yield f'total "{total.name}": an analyte is listed twice. List each once.'
-    for ratio in method.ratios:
-        yield from _unknown(f'ratio "{ratio.name}"', [ratio.of, ratio.to], [*measured, *summed[len(analytes) :]])
-    for term in method.terms:
-        yield from _unknown(f'term "{term.name}"', term.analytes, measured)
-    for product, entries in method.products.items():
-        yield from _unknown(f'product "{product}"', entries, results)
+            yield Problem("conflict", of, "an analyte is listed twice.", "List each once.")
+    for place, ratio in _entries(method, "ratios"):
+        for key in ("of", "to"):
+            yield from _unknown(_under(place, key, said=False), [getattr(ratio, key)], [*measured, *totals])
+    for place, term in _entries(method, "terms"):
+        yield from _unknown(_under(place, "analytes", said=False), term.analytes, measured)
+    for place, name, _ in _products(method):
+        yield from _unknown(place, [name], [*analytes, *totals, *(ratio.name for ratio in method.ratios)])
 
 
-def _in_result_units(method: Method) -> Iterator[tuple[str, Figure | None]]:
-    specifications = [
-        *((f'analyte "{analyte.name}"', analyte.specification) for analyte in method.analytes),
-        *((f'total "{total.name}"', total.specification) for total in method.totals),
-        ("[impurities]", method.impurities.specification),
-        *(
-            (f'product "{product}"', entry.specification)
-            for product, entries in method.products.items()
-            for name, entry in entries.items()
-            if name not in [ratio.name for ratio in method.ratios]
-        ),
-    ]
-    for place, specification in specifications:
-        if specification:
-            yield from ((f"{place}, specification", limit) for limit in (specification.low, specification.high))
-    yield "[impurities] disregard", method.impurities.disregard
-    terms = [(f'term "{term.name}"', term.added) for term in method.terms]
-    terms += [(f'analyte "{analyte.name}", precision', analyte.precision) for analyte in method.analytes]
-    terms += [(f'analyte "{analyte.name}", top_down', analyte.top_down) for analyte in method.analytes]
-    for analyte in method.analytes:
+def _in_result_units(method: MethodTables) -> Iterator[tuple[Place, Figure | None]]:
+    analytes, ratios = [*_entries(method, "analytes")], [ratio.name for ratio in method.ratios]
+    products = [(place, entry) for place, name, entry in _products(method) if name not in ratios]
+    for place, table in (*analytes, *_entries(method, "totals"), (_table("impurities"), method.impurities), *products):
+        for limit in ("low", "high") if table.specification else ():
+            yield _under(place, "specification", limit), getattr(table.specification, limit)
+    yield _table("impurities", "disregard"), method.impurities.disregard
+    terms = [(_under(place, "added", said=False), term.added) for place, term in _entries(method, "terms")]
+    terms += [(_under(place, key), getattr(a, key)) for key in ("precision", "top_down") for place, a in analytes]
+    for place, analyte in analytes:
         if analyte.target_uncertainty and analyte.target_uncertainty.unit.symbol != "%":
-            yield f'analyte "{analyte.name}", target_uncertainty', analyte.target_uncertainty
+            yield _under(place, "target_uncertainty"), analyte.target_uncertainty
     for place, stated in terms:
         for typed in (stated.spread, stated.central) if stated else ():
             if typed and typed.number and typed.kind != "fraction":
                 yield place, typed
 
 
-def _units(method: Method) -> Iterator[str]:
+def _units(method: MethodTables) -> Iterator[Problem]:
     unit, basis, kind = method.result.unit, method.result.basis, method.calibration.kind
     if method.calibration.traits.gives_share:
         if unit.kind != "fraction" or basis != "solution" or method.result.dry_basis:
-            yield f'[result]: calibration by {kind} gives a share of the sample. Write unit = "%", and give no basis.'
+            message = f"calibration by {kind} gives a share of the sample."
+            yield Problem("unit", _table("result"), message, 'Write unit = "%", and give no basis.')
     elif unit.kind not in _KINDS_FOR_BASIS[basis]:
         fitting = " or ".join(f'"{name}"' for name, kinds in _KINDS_FOR_BASIS.items() if unit.kind in kinds)
         remedy = f"Write basis = {fitting}, or change the unit." if fitting else "Use mg/ml, mg/kg, mg or the like."
-        yield f'[result] unit: "{unit.symbol}" does not fit the basis "{basis}". {remedy}'
+        message = f'"{unit.symbol}" does not fit the basis "{basis}".'
+        yield Problem("unit", _table("result", "unit"), message, remedy)
     elif method.result.dry_basis and basis != "sample_mass":
-        yield '[result] dry_basis: only a result per mass can be dried. Write basis = "sample_mass".'
+        message = "only a result per mass can be dried."
+        yield _conflict(_table("result", "dry_basis"), message, 'Write basis = "sample_mass".')
     if set(method.result.measurands) != {"analysed"} and basis not in ("unit", "label_claim"):
-        yield '[result] measurands: batch_mean and any_unit concern dosage units. Use basis "unit" or "label_claim".'
+        message, remedy = "batch_mean and any_unit concern dosage units.", 'Use basis "unit" or "label_claim".'
+        yield _conflict(_table("result", "measurands"), message, remedy)
     for place, typed in _in_result_units(method):
         if typed and not alike(typed.unit, unit):
-            yield f'{place}: "{typed}" is not in the result\'s sort of unit. Write it in {unit.symbol}.'
+            message = f'"{typed}" is not in the result\'s sort of unit.'
+            yield Problem("unit", place, message, f"Write it in {unit.symbol}.")
 
 
-def _calibration(method: Method) -> Iterator[str]:
+def _conflict(place: Place, message: str, remedy: str = "") -> Problem:
+    return Problem("conflict", place, message, remedy)
+
+
+def _calibration(method: MethodTables) -> Iterator[Problem]:
     calibration, kind, traits = method.calibration, method.calibration.kind, method.calibration.traits
     fitted = calibration.weights != "none" or calibration.through_origin or calibration.form != "full"
     if fitted and not traits.fits_line:
-        yield f"[calibration]: {kind} fits no line. Remove weights, through_origin and form, or change the kind."
+        remedy = "Remove weights, through_origin and form, or change the kind."
+        yield _conflict(_table("calibration"), f"{kind} fits no line.", remedy)
     if traits.adds_to_sample and (calibration.through_origin or calibration.weights in ("1/x", "1/x2")):
-        yield "[calibration]: standard addition has a point at x = 0. Remove through_origin and weights by x."
+        remedy = "Remove through_origin and weights by x."
+        yield _conflict(_table("calibration"), "standard addition has a point at x = 0.", remedy)
     if calibration.bracketing and not traits.takes_bracketing:
-        yield '[calibration] bracketing: this needs kind = "single_point".'
+        yield _conflict(_table("calibration", "bracketing"), 'this needs kind = "single_point".')
     if traits.adds_to_sample and method.impurities.unspecified:
-        yield "[impurities] unspecified: nothing can be added of an unknown substance. Use another calibration."
-    for analyte in method.reported:
-        place = f'analyte "{analyte.name}"'
-        if analyte.recovery and (calibration.standards == "procedure" or not traits.takes_recovery):
-            reason = "the standards already bear the loss" if traits.takes_recovery else f"{kind} takes none"
-            yield f"{place}, recovery: {reason}, so a correction would be wrong. Remove recovery."
-        if analyte.recovery and analyte.recovery.measured_by and not traits.measures_recovery:
-            yield f"{place}, recovery: {kind} cannot measure a recovery. Enter it, or remove it."
-        if traits.stated_response and not (analyte.response or analyte.calibrated_by):
-            yield f"{place}: absolute calibration needs response and response_at. Add both."
-        if analyte.internal_standard and not traits.takes_internal_standard:
-            yield f"{place}, internal_standard: {kind} has no use for one. Remove it."
-        if analyte.calibrated_by and traits.adds_to_sample:
-            yield f"{place}, calibrated_by: in standard addition each analyte is its own standard. Remove it."
-        if (
-            analyte.calibrated_by
-            and analyte.internal_standard != method.analyte(analyte.calibrated_by).internal_standard
-        ):
-            yield f'{place}: it is calibrated by "{analyte.calibrated_by}". Give both the same internal_standard.'
-        own_standards = not traits.gives_share and not analyte.calibrated_by
-        if own_standards and (analyte.response_factor or analyte.correction_factor):
-            yield f"{place}: a response or correction factor refers to another analyte. Name it in calibrated_by."
+        message = "nothing can be added of an unknown substance."
+        yield _conflict(_table("impurities", "unspecified"), message, "Use another calibration.")
+    yield from _calibrated_analytes(method)
     seen: dict[str, set[str]] = {}
-    for correlation in method.correlations:
+    for index, correlation in enumerate(method.correlations):
         among = {"standards", "samples"} if correlation.among == "all" else {correlation.among}
         if among & seen.setdefault(correlation.term, set()):
-            yield f'correlations: "{correlation.term}" is given twice for the same solutions. Keep one.'
+            message = f'"{correlation.term}" is given twice for the same solutions.'
+            yield Problem("conflict", Place(key=("correlations", index), within="correlations"), message, "Keep one.")
         seen[correlation.term] |= among
 
 
-def _glassware(method: Method) -> Iterator[str]:
+def _calibrated_analytes(method: MethodTables) -> Iterator[Problem]:
+    kind, traits = method.calibration.kind, method.calibration.traits
+    places = {analyte.name: place for place, analyte in _entries(method, "analytes")}
+    for analyte in method.reported:
+        place, other = places[analyte.name], analyte.calibrated_by
+        if analyte.recovery and (method.calibration.standards == "procedure" or not traits.takes_recovery):
+            reason = "the standards already bear the loss" if traits.takes_recovery else f"{kind} takes none"
+            yield _conflict(_under(place, "recovery"), f"{reason}, so a correction would be wrong.", "Remove recovery.")
+        if analyte.recovery and analyte.recovery.measured_by and not traits.measures_recovery:
+            yield _conflict(_under(place, "recovery"), f"{kind} cannot measure a recovery.", "Enter it, or remove it.")
+        if traits.stated_response and not (analyte.response or other):
+            message = f"{kind} calibration needs response and response_at."
+            yield Problem("missing", _under(place, "response", said=False), message, "Add both.")
+        if analyte.internal_standard and not traits.takes_internal_standard:
+            yield _conflict(_under(place, "internal_standard"), f"{kind} has no use for one.", "Remove it.")
+        if other and traits.adds_to_sample:
+            message = "in standard addition each analyte is its own standard."
+            yield _conflict(_under(place, "calibrated_by"), message, "Remove it.")
+        if other and analyte.internal_standard != method.analyte(other).internal_standard:
+            message, remedy = f'it is calibrated by "{other}".', "Give both the same internal_standard."
+            yield _conflict(_under(place, "internal_standard", said=False), message, remedy)
+        if not (traits.gives_share or other) and (analyte.response_factor or analyte.correction_factor):
+            message, remedy = "a response or correction factor refers to another analyte.", "Name it in calibrated_by."
+            yield Problem("missing", _under(place, "calibrated_by", said=False), message, remedy)
+
+
+def _glassware(method: MethodTables) -> Iterator[Problem]:
     sizes = set()
     for name, ware in method.glassware.items():
-        place = f'[glassware] "{name}"'
+        place = Place(key=("glassware", name), within=f'[glassware] "{name}"')
         if size := ware_size(name):
             if (listed := (size[0], round(size[1].base, 9))) in sizes:
-                yield f"{place}: this size is listed twice. Keep one."
+                yield Problem("conflict", place, "this size is listed twice.", "Keep one.")
             sizes.add(listed)
         elif name == "default":
             if ware.model_fields_set - {"standard", "grade", "filling"}:
-                yield f"{place}: only standard, class and filling can hold for every size. Move the rest."
+                message = "only standard, class and filling can hold for every size."
+                yield _conflict(place, message, "Move the rest.")
         elif name[0].isdigit() and not ware.kind:
-            yield f'{place}: write a size like "50 ml flask" or "5 ml pipette", or give this item its kind.'
+            message = 'write a size like "50 ml flask" or "5 ml pipette", or give this item its kind.'
+            yield Problem("missing", _under(place, "kind", said=False), message)
         elif not ware.nominal and (ware.volume or ware.kind not in (None, "pipette")):
-            yield f'{place}: add its nominal (largest) volume, as in nominal = "200 µl".'
+            message = 'add its nominal (largest) volume, as in nominal = "200 µl".'
+            yield Problem("missing", _under(place, "nominal", said=False), message)

@@ -1,6 +1,7 @@
 """The analyst's own integration of one peak in one injection, from overrides.toml."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Annotated, Self
@@ -8,8 +9,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
 from cds_uncertainty.analytes.peak_settings import Moment
-from cds_uncertainty.analytes.toml_table import Name, TomlTable, readable
-from cds_uncertainty.messages import InputError, suggestion
+from cds_uncertainty.analytes.toml_table import Name, TomlTable, key_fault, readable
+from cds_uncertainty.messages import InputError, Place, Problem, suggestion
 
 FORMAT = 1
 
@@ -18,7 +19,7 @@ Area = Annotated[float, Field(ge=0, lt=1e100, strict=True)]
 
 def _given(reason: str) -> str:
     if not reason:
-        raise ValueError("an override needs a reason, which the report shows beside the automatic figure.")
+        raise key_fault("missing", "an override needs a reason, which the report shows beside the automatic figure.")
     return reason
 
 
@@ -26,35 +27,58 @@ class Override(TomlTable):
     """Areas are in signal × seconds, as `cds-uncertainty integrate` prints them."""
 
     file: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+    """Export: the injection's file name, with its folder if several have that name."""
     analyte: Name
+    """Analyte: the name of the analyte whose peak is changed."""
     reason: Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000), AfterValidator(_given)]
+    """Reason: why the automatic integration is changed. The report shows it."""
     start: Moment | None = None
+    """Start: the time at which the peak begins. Give it with `end`."""
     end: Moment | None = None
+    """End: the time at which the peak ends. Give it with `start`."""
     baseline: Annotated[tuple[tuple[Moment, Annotated[float, Field(strict=True)]], ...], Field(max_length=100)] = ()
+    """Baseline: two or more points in order of time, each a time and a signal."""
     area_min: Area | None = None
+    """Least area: the lower end of the area bracket, in signal × seconds."""
     area_max: Area | None = None
+    """Greatest area: the upper end of the area bracket, in signal × seconds."""
     exclude: bool = False
+    """Exclude: leaves this injection out for this analyte."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         changes = self.start or self.end or self.baseline or self.area_min is not None or self.area_max is not None
         if self.exclude == bool(changes):
-            raise ValueError(
-                "give either exclude = true, or what is to change: start and end, baseline, or area_min and area_max."
+            raise key_fault(
+                "conflict",
+                "give either exclude = true, or what is to change: start and end, baseline, or area_min and area_max.",
             )
         if (self.start is None) != (self.end is None) or (self.area_min is None) != (self.area_max is None):
-            raise ValueError("start goes with end, and area_min with area_max. Give both of a pair.")
+            raise key_fault("missing", "start goes with end, and area_min with area_max.", "Give both of a pair.")
         if self.start and self.end and self.start.base >= self.end.base:
-            raise ValueError(f'start "{self.start}" is not before end "{self.end}". Correct one of them.')
+            raise key_fault(
+                "conflict", f'start "{self.start}" is not before end "{self.end}".', "Correct one of them.", key="start"
+            )
         if self.area_min is not None and self.area_max is not None and self.area_min >= self.area_max:
-            raise ValueError("area_min must be less than area_max: their difference is the area's uncertainty.")
+            raise key_fault(
+                "conflict",
+                "area_min must be less than area_max: their difference is the area's uncertainty.",
+                key="area_min",
+            )
         times = [time.base for time, _ in self.baseline]
         if len(times) == 1 or any(one >= two for one, two in pairwise(times)):
-            raise ValueError(
-                'baseline needs two or more points in order of time: [["3.1 min", 0.2], ["3.9 min", 0.3]].'
+            raise key_fault(
+                "bad_value",
+                'baseline needs two or more points in order of time: [["3.1 min", 0.2], ["3.9 min", 0.3]].',
+                key="baseline",
             )
         if times and self.start and self.end and not times[0] <= self.start.base < self.end.base <= times[-1]:
-            raise ValueError("the baseline must reach from start to end. Add a point, or move a limit.")
+            raise key_fault(
+                "conflict",
+                "the baseline must reach from start to end.",
+                "Add a point, or move a limit.",
+                key="baseline",
+            )
         return self
 
     @property
@@ -71,8 +95,12 @@ class Override(TomlTable):
 
 
 class _OverridesFile(TomlTable):
-    format: Annotated[int, readable(FORMAT)] = FORMAT
+    """The analyst's changes to the integration of one run."""
+
+    format: Annotated[int, readable(FORMAT), Field(json_schema_extra={"const": FORMAT})] = FORMAT
+    """Format: the version of this file's format."""
     overrides: Annotated[tuple[Override, ...], Field(max_length=10_000)] = ()
+    """Overrides: each changes the integration of one peak in one injection."""
 
 
 def _parts(file: str) -> tuple[str, ...]:
@@ -91,23 +119,22 @@ def check_overrides(
     """Refuse an override that would change nothing, or that contradicts another."""
     exports = set(files)
     faults, taken = [], set()
-    for number, override in enumerate(overrides, start=1):
-        place = f"{source}, override {number}"
+    for index, override in enumerate(overrides):
+        place = Place(str(source), key=("overrides", index, "file"), within=f"override {index + 1}")
+        file, analyte = override.file, override.analyte
         named = [path for path in exports if override.concerns(path)]
-        if override.analyte not in analytes:
-            faults.append(
-                f'{place}: there is no analyte "{override.analyte}". {suggestion(override.analyte, analytes)}'
-            )
+        if analyte not in analytes:
+            place, remedy = replace(place, key=("overrides", index, "analyte")), suggestion(analyte, analytes)
+            faults.append(Problem("unknown_name", place, f'there is no analyte "{analyte}".', remedy))
         elif not named:
-            names = sorted(path.name for path in exports)
-            faults.append(
-                f'{place}: no export of this run is named "{override.file}". {suggestion(override.file, names)}'
-            )
+            remedy = suggestion(file, sorted(path.name for path in exports))
+            faults.append(Problem("unknown_name", place, f'no export of this run is named "{file}".', remedy))
         elif len(named) > 1:
-            faults.append(f'{place}: several exports are named "{override.file}". Write the folder before the name.')
-        elif (named[0], override.analyte) in taken:
-            faults.append(f'{place}: "{override.analyte}" in "{override.file}" has an override already. Keep one.')
+            remedy = "Write the folder before the name."
+            faults.append(Problem("ambiguous", place, f'several exports are named "{file}".', remedy))
+        elif (named[0], analyte) in taken:
+            faults.append(Problem("conflict", place, f'"{analyte}" in "{file}" has an override already.', "Keep one."))
         else:
-            taken.add((named[0], override.analyte))
+            taken.add((named[0], analyte))
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(*faults)

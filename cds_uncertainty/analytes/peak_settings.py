@@ -4,24 +4,27 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from cds_uncertainty.analytes.toml_table import AnyFigure, Percentage, Time, TomlTable
+from cds_uncertainty.analytes.schema import Measured
+from cds_uncertainty.analytes.toml_table import AnyFigure, Percentage, Time, TomlTable, key_fault
 from cds_uncertainty.tables.units import Figure, require_kind
 
 
 def _forward(span: tuple[Figure, Figure]) -> tuple[Figure, Figure]:
     if span[0].base >= span[1].base:
-        raise ValueError(f'"{span[0]}" is not before "{span[1]}". Write a span like ["0 min", "1.5 min"].')
+        raise key_fault(
+            "bad_value", f'"{span[0]}" is not before "{span[1]}".', 'Write a span like ["0 min", "1.5 min"].'
+        )
     return span
 
 
 def _rising(limits: tuple[float, float]) -> tuple[float, float]:
     if limits[0] >= limits[1]:
-        raise ValueError("give the lower limit first, as in [0.8, 1.8].")
+        raise key_fault("bad_value", "give the lower limit first, as in [0.8, 1.8].")
     return limits
 
 
 Positive = Annotated[float, Field(gt=0)]
-Moment = Annotated[AnyFigure, AfterValidator(lambda typed: require_kind(typed, "time"))]  # may be zero
+Moment = Annotated[AnyFigure, Measured(lambda typed: require_kind(typed, "time"), ("time",))]  # may be zero
 Span = Annotated[tuple[Moment, Moment], AfterValidator(_forward)]
 
 
@@ -29,30 +32,49 @@ class Integration(TomlTable):
     """The method's [integration] table."""
 
     bracket: Literal["evidence", "classic"] = "evidence"
+    """Area bracket: `evidence` spans the areas that the trace allows. `classic` spans the lowest and highest
+    construction."""
     area: Literal["midpoint", "vendor"] = "midpoint"
-    ignore: tuple[Span, ...] = ()  # no peak whose top lies in one of these is identified or reported
-    reference_peak: str | None = None  # the analyte whose retention drift the others follow
+    """Area: `midpoint` takes our own integration. `vendor` takes the CDS's area, with the width of our area bracket."""
+    ignore: tuple[Span, ...] = ()
+    """Ignored spans: pairs of times. No peak whose top lies in one is identified or reported."""
+    reference_peak: str | None = None
+    """Reference peak: the analyte whose retention drift the others follow."""
     hold_up_time: Time | None = None
+    """Hold-up time: of an unretained substance, for the retention factor."""
 
 
 class Suitability(TomlTable):
     """An analyte's system suitability limits."""
 
-    plates: Positive | None = None  # at least
+    plates: Positive | None = None
+    """Plate number: the least number of theoretical plates."""
     symmetry: Annotated[tuple[Positive, Positive], AfterValidator(_rising)] | None = None
-    resolution: Positive | None = None  # at least, from the nearest peak
-    retention_factor: Positive | None = None  # at least
-    signal_to_noise: Positive | None = None  # at least
-    peak_to_valley: Positive | None = None  # at least
-    rsd: Percentage | None = None  # at most, of replicate injections
+    """Symmetry factor: its lower and upper limit, as in [0.8, 1.8]."""
+    resolution: Positive | None = None
+    """Resolution: the least resolution from the nearest peak."""
+    retention_factor: Positive | None = None
+    """Retention factor: its least value. It needs the `hold_up_time`."""
+    signal_to_noise: Positive | None = None
+    """Signal-to-noise ratio: its least value."""
+    peak_to_valley: Positive | None = None
+    """Peak-to-valley ratio: its least value."""
+    rsd: Percentage | None = None
+    """Repeatability: the largest relative standard deviation of replicate injections."""
 
 
 class PeakSettings(TomlTable):
     """The part of an analyte's definition that the integrator reads."""
 
     retention_time: Time | None = None
-    relative_retention: Positive | None = None  # to the reference peak, else to the main analyte
-    window: Time | None = None  # either side
+    """Retention time: where the peak is expected. Give this or `relative_retention`."""
+    relative_retention: Positive | None = None
+    """Relative retention: to the reference peak, else to the main analyte."""
+    window: Time | None = None
+    """Window: how far to look on either side. Default: 3 % of the retention time, and at least 6 s."""
     channel: str | None = None
+    """Channel: the trace, where an export has several."""
     construction: Literal["drop", "valley", "tangent_skim", "exponential_skim"] | None = None
+    """Baseline construction: the one that gives the area, where a procedure prescribes it."""
     suitability: Suitability = Suitability()
+    """System suitability: the limits that this peak must meet."""

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import model_validator
 
-from cds_uncertainty.analytes.toml_table import AnyFigure, TomlTable
+from cds_uncertainty.analytes.schema import Measured
+from cds_uncertainty.analytes.toml_table import AnyFigure, TomlTable, key_fault
 from cds_uncertainty.gum import Estimate
 from cds_uncertainty.gum.notation import estimate_from
 from cds_uncertainty.tables.units import Figure, require_kind
@@ -18,17 +19,29 @@ class Stated(TomlTable):
     """The one notation for uncertainties, with units; or the name of a validation record that holds the figure."""
 
     value: AnyFigure | None = None
+    """Value: the figure itself, with its unit."""
     u: AnyFigure | None = None
+    """Standard uncertainty: a standard deviation."""
     U: AnyFigure | None = None
+    """Expanded uncertainty: as on a certificate. Give its `k` too."""
     k: float | None = None
+    """Coverage factor: the one that belongs to `U`."""
     rectangular: AnyFigure | None = None
+    """Rectangular limit: ± this much, with every value in between as likely."""
     triangular: AnyFigure | None = None
+    """Triangular limit: ± this much, with values near the middle more likely."""
     arcsine: AnyFigure | None = None
+    """U-shaped limit: ± this much, with values near the ends more likely."""
     dof: float | None = None
+    """Degrees of freedom: of the uncertainty, such as n − 1. Default: infinite."""
     readings: tuple[AnyFigure, ...] | None = None
-    origin: str | None = None  # where the figure came from, for the budget
-    record: str | None = None  # a validation record's path, relative to the method
-    figure: str | None = None  # which of the record's figures, if not the one that this key implies
+    """Readings: repeated measurements, from which the standard deviation is computed."""
+    origin: str | None = None
+    """Origin: where the figure came from, for the budget."""
+    record: str | None = None
+    """Validation record: the path of the record that holds the figure, relative to the method."""
+    figure: str | None = None
+    """Figure of the record: which of its figures, if not the one that this key implies."""
 
     @model_validator(mode="before")
     @classmethod
@@ -38,7 +51,9 @@ class Stated(TomlTable):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len({reading.kind for reading in self.readings or ()}) > 1:
-            raise ValueError("the readings have different sorts of unit. Give them all alike.")
+            raise key_fault(
+                "unit", "the readings have different sorts of unit.", "Give them all alike.", key="readings"
+            )
         if self.spread is not None or self.readings is not None or self.k is not None or self.dof is not None:
             self._estimate(1.0)
         return self
@@ -95,39 +110,42 @@ class Stated(TomlTable):
         return replace(self.error_of(size), value=0.0)
 
 
-def quantity_of(*kinds: str) -> AfterValidator:
+def quantity_of(*kinds: str) -> Measured:
     """A quantity with a value of one of these kinds. Without an uncertainty, that is listed as not evaluated."""
 
     def check(stated: Stated) -> Stated:
         if stated.record and stated.central is None:
             return stated
         if stated.central is None:
-            raise ValueError("no value is given. Write it like { value = ..., u = ... }.")
+            raise key_fault("missing", "no value is given.", "Write it like { value = ..., u = ... }.", key="value")
         kind = require_kind(stated.central, *kinds).kind
         if kind == "fraction" and stated.spread and stated.spread.kind == "number":
-            raise ValueError(f'the value is a percentage, but {stated.spread} is not. Write "{stated.spread} %".')
+            raise key_fault(
+                "unit", f"the value is a percentage, but {stated.spread} is not.", f'Write "{stated.spread} %".'
+            )
         if stated.spread:
             require_kind(
                 stated.spread, *(("kelvin", "celsius") if kind in ("celsius", "kelvin") else (kind, "fraction"))
             )
         return stated
 
-    return AfterValidator(check)
+    return Measured(check, kinds, "quantity", ("value", "readings", "record"))
 
 
-def error_in(*kinds: str) -> AfterValidator:
+def error_in(*kinds: str) -> Measured:
     """An uncertainty of something else, in a unit of one of these kinds or as a percentage of it."""
 
     def check(stated: Stated) -> Stated:
         if not stated.has_uncertainty and not stated.record:
             shown = stated.value or "..."
-            raise ValueError(
+            raise key_fault(
+                "missing",
                 f'say what sort of uncertainty this is: {{ u = "{shown}" }} for a standard deviation, '
-                f'or {{ rectangular = "{shown}" }} for a limit.'
+                f'or {{ rectangular = "{shown}" }} for a limit.',
             )
         for typed in (stated.spread, stated.central):
             if typed is not None and (typed is stated.spread or typed.number):
                 require_kind(typed, *kinds, "fraction")
         return stated
 
-    return AfterValidator(check)
+    return Measured(check, (*kinds, "fraction"), "error", (*_SPREADS, "readings", "record"))

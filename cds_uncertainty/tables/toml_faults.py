@@ -46,9 +46,6 @@ def definition_error(
             continue
         inner = location[:-1] if fault["type"] in ("missing", "extra_forbidden") else location
         for problem in _problems(fault, model):
-            if not location and (found := re.fullmatch(r'((?:\[|\w+ ")[^:]*): (.*)', problem.message)):
-                named = Place(key=_named_location(problem.message, typed), within=found[1])
-                problem = replace(problem, place=named, message=found[2])
             own = problem.place
             key = tuple(step for step in (*location, *own.key) if step != "[key]")
             place = Place(source, line=_line_of(key, lines), key=key, within=own.within or _place(inner, typed))
@@ -156,17 +153,6 @@ def _place(location: Location, typed: Any) -> str:
         rest.pop()
     steps = [f"entry {step + 1}" if isinstance(step, int) else step for step in rest if step != "[key]"]
     return (head + ", ".join(steps)).rstrip(", ")
-
-
-def _named_location(sentence: str, typed: Any) -> Location:
-    """Where a fault of the whole definition lies, if it begins with a place as `_place` writes them."""
-    if found := re.match(r"\[(\w+)\] ?(\w*)", sentence):
-        return found[1], found[2]
-    if (found := re.match(r'(\w+) "([^"]*)"(?:, (\w+))?', sentence)) and isinstance(typed, Mapping):
-        for index, entry in enumerate(typed.get(f"{found[1]}s", ())):
-            if isinstance(entry, Mapping) and entry.get("name") == found[2]:
-                return f"{found[1]}s", index, found[3] or ""
-    return ()
 
 
 _PART = r"""(?:[\w-]++|"[^"]*+"|'[^']*+')"""

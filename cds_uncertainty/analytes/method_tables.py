@@ -1,0 +1,233 @@
+"""The tables of method.toml, each checked by itself."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, model_validator
+from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import CoreSchema
+
+from cds_uncertainty.analytes.analyte import Analyte, Claim, Factor
+from cds_uncertainty.analytes.calibration_kinds import TRAITS, Kind, Traits
+from cds_uncertainty.analytes.decision_settings import MethodDecisions, Specification
+from cds_uncertainty.analytes.equipment import Balance, Room, VolumeError, Ware
+from cds_uncertainty.analytes.laboratory import Laboratory
+from cds_uncertainty.analytes.peak_settings import Integration
+from cds_uncertainty.analytes.schema import AlsoTyped
+from cds_uncertainty.analytes.stated import Stated, error_in
+from cds_uncertainty.analytes.toml_table import AnyUnit, Name, ResultFigure, TomlTable, key_fault, readable
+from cds_uncertainty.tables.units import AMOUNTS, CONTENTS
+
+FORMAT = 1
+
+Weights = Annotated[
+    Literal["none", "1/x", "1/x2", "1/s2"],
+    BeforeValidator(lambda typed: str(typed).casefold().replace("²", "2").replace("^", "").replace("**", "")),
+    AlsoTyped(lambda _: {"type": "string", "pattern": r"^(None|1/X|1/[xXsS](²|(\^|\*\*)?2))$"}),
+]
+Measurand = Literal["analysed", "batch_mean", "any_unit"]
+
+
+class Calibration(TomlTable):
+    kind: Kind | None = None
+    """Kind: how areas become contents. Default: a line if the standards span three levels, else a single point."""
+    weights: Weights = "none"
+    """Weights: of the points of a fitted line. x is the content, and s the standard deviation of the response."""
+    through_origin: bool = False
+    """Through the origin: fits no intercept."""
+    form: Literal["full", "residual"] = "full"
+    """Form of the uncertainty: `full` has each standard's own inputs. `residual` is the textbook formula, with each
+    injection a point."""
+    bracketing: bool = False
+    """Bracketing standards: gives each sample the single-point standards injected before and after it."""
+    standards: Literal["solvent", "matrix", "procedure"] = "solvent"
+    """Standards: made in `solvent`, in `matrix`, or taken through the whole `procedure`, so that no recovery
+    applies."""
+    subtract_blank: Literal["none", "samples", "all"] = "none"
+    """Subtract the blank: from which solutions the blank's area is taken off."""
+    excess: bool = True
+    """Excess scatter: counts the scatter that the stated terms do not explain. `false` keeps only its warning."""
+    injection_volume: VolumeError | None = None
+    """Injection volume: the injector's error, where the worksheet gives differing volumes."""
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.kind]
+
+
+class Reporting(TomlTable):
+    """The method's [result] table."""
+
+    unit: AnyUnit
+    """Unit: of the result, such as mg/ml, µg/l, mg/kg, mg or %."""
+    basis: Literal["solution", "sample_mass", "unit", "label_claim"] = "solution"
+    """Basis: `solution` is the sample before any listed dilution, `sample_mass` per mass weighed, `unit` in a tablet or
+    capsule, and `label_claim` in % of the claim."""
+    measurands: Annotated[tuple[Measurand, ...], Field(min_length=1)] = ("analysed",)
+    """Measurands: what the result is of. What was `analysed`, the `batch_mean`, or `any_unit` of the batch."""
+    dry_basis: bool = False
+    """Dry basis: takes off the sample's `water`, from the worksheet."""
+    any_unit_counts_mean: bool = True
+    """Any unit counts the mean: the variance for any one unit is s²(1 + 1/n). `false` takes s²."""
+
+
+class Impurities(TomlTable):
+    main: Name | None = None
+    """Main analyte: the substance against which impurities are measured. Default: the first analyte."""
+    unspecified: bool = False
+    """Unspecified peaks: also reports the peaks that belong to no analyte."""
+    disregard: ResultFigure | None = None
+    """Disregard limit: impurities at or under it are left out of totals."""
+    specification: Specification | None = None
+    """Specification: the limits for each unspecified peak."""
+
+
+class Total(TomlTable):
+    name: Name
+    """Name: of the total, for the report."""
+    of: tuple[Name, ...] = ()
+    """Analytes: those that are added up. Default: every impurity, specified or not."""
+    specification: Specification | None = None
+    """Specification: the limits against which the total is judged."""
+
+
+class Ratio(TomlTable):
+    name: Name
+    """Name: of the ratio, for the report."""
+    of: Name
+    """Numerator: the analyte or total that is divided."""
+    to: Name
+    """Denominator: the analyte or total by which it is divided."""
+    specification: Specification | None = None
+    """Specification: the limits against which the ratio is judged."""
+
+
+class Term(TomlTable):
+    """The user's own factor, divisor or added term."""
+
+    name: Name
+    """Name: of the term, for the budget."""
+    source: Name = "other"
+    """Source: the bar that the term joins in the budget's chart."""
+    description: str = ""
+    """Description: what the term stands for, in your own words."""
+    factor: Factor | None = None
+    """Factor: multiplies the result. Give one of `factor`, `divisor` and `added`."""
+    divisor: Factor | None = None
+    """Divisor: divides the result."""
+    added: Annotated[Stated, error_in(*AMOUNTS, *CONTENTS)] | None = None
+    """Added term: is added to the result."""
+    analytes: tuple[Name, ...] = ()
+    """Analytes: those to which the term applies. Default: all."""
+    each: Literal["run", "sample", "preparation"] = "run"
+    """Differs for each: whether the error is the same for the whole `run`, or new for each `sample` or
+    `preparation`."""
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if [self.factor, self.divisor, self.added].count(None) != 2:
+            raise key_fault("conflict", "give exactly one of factor, divisor and added.")
+        return self
+
+
+class Correlation(TomlTable):
+    """One coefficient between every two like terms."""
+
+    term: Literal[
+        "drift", "integration", "nonlinearity", "balance_drift", "balance_linearity", "electrostatic", "tolerance",
+        "concentration",
+    ]  # fmt: skip
+    """Term: the sort of error that is correlated between solutions."""
+    among: Literal["standards", "samples", "all"] = "all"
+    """Among: the solutions whose errors are correlated."""
+    r: Annotated[float, Field(ge=0, le=1)]
+    """Correlation coefficient: between every two of them, from 0 to 1."""
+
+
+class ProductEntry(TomlTable):
+    label_claim: Claim | None = None
+    """Label claim: this product's declared content, in place of the analyte's."""
+    specification: Specification | None = None
+    """Specification: this product's limits, in place of the analyte's."""
+
+
+class MethodTables(MethodDecisions):
+    """A method's keys. `Method` adds the checks that read several tables together."""
+
+    format: Annotated[int, readable(FORMAT), Field(json_schema_extra={"const": FORMAT})] = FORMAT
+    """Format: the version of this file's format."""
+    name: Name
+    """Name: of the method, for the report."""
+    result: Reporting
+    """Result: its unit, its basis and what it is of."""
+    analytes: Annotated[tuple[Analyte, ...], Field(min_length=1, max_length=1000)]
+    """Analytes: the substances that are measured, and any internal standards."""
+    room: Room = Room()
+    """Room: the temperature and the solvent, for the expansion of volumes."""
+    balance: Balance = Balance()
+    """Balance: the errors of the usual balance."""
+    balances: Mapping[Name, Balance] = Field(default_factory=dict)
+    """Other balances: each under the name that the worksheet's column `device` gives it."""
+    glassware: Mapping[Name, Ware] = Field(default_factory=dict)
+    """Glassware: flasks and pipettes, each under a size such as "50 ml flask", an item's name, or "default"."""
+    integration: Integration = Integration()
+    """Integration: how peaks are found and integrated."""
+    calibration: Calibration = Calibration()
+    """Calibration: how the standards turn areas into contents."""
+    impurities: Impurities = Impurities()
+    """Impurities: the main analyte, and what is done with unspecified peaks."""
+    totals: tuple[Total, ...] = ()
+    """Totals: sums of results, such as total impurities."""
+    ratios: tuple[Ratio, ...] = ()
+    """Ratios: one result divided by another."""
+    terms: tuple[Term, ...] = ()
+    """Your own terms: further factors, divisors and added terms of the result."""
+    correlations: tuple[Correlation, ...] = ()
+    """Correlations: between like terms, which are otherwise independent."""
+    products: Mapping[Name, Mapping[Name, ProductEntry]] = Field(default_factory=dict)
+    """Products: label claims and specifications by the worksheet's `product`, and then by analyte, total or ratio."""
+    laboratory: Laboratory = Laboratory()
+    """Laboratory: its name, its logo and how it rounds U."""
+    simulated: bool | None = None
+    """Simulated: whether the data are simulated, which the reports then say. Default: whether the name ends in
+    "(simulated)"."""
+    fragments: SkipJsonSchema[tuple[Callable[..., Any], ...]] = Field((), exclude=True)  # from Python only
+
+    @model_validator(mode="before")
+    @classmethod
+    def _excess_at_top(cls, typed: Any) -> Any:
+        """`excess` concerns preparations as well as standards, so it is also taken outside [calibration]."""
+        if isinstance(typed, dict) and "excess" in typed and isinstance(typed.get("calibration", {}), dict):
+            typed = dict(typed)
+            typed["calibration"] = {"excess": typed.pop("excess"), **typed.get("calibration", {})}
+        return typed
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        schema = handler(core)
+        if handler.mode == "validation":  # a pattern, so that a form does not show the key twice
+            handler.resolve_ref_schema(schema)["patternProperties"] = {"^excess$": {"type": "boolean"}}
+        return schema
+
+    def analyte(self, name: str) -> Analyte:
+        return next(analyte for analyte in self.analytes if analyte.name == name)
+
+    @property
+    def internal_standards(self) -> frozenset[str]:
+        return frozenset(analyte.internal_standard for analyte in self.analytes if analyte.internal_standard)
+
+    @property
+    def main(self) -> Analyte:
+        """The substance against which impurities are measured."""
+        internal = self.internal_standards
+        return self.analyte(self.impurities.main or next(a.name for a in self.analytes if a.name not in internal))
+
+    @property
+    def reported(self) -> tuple[Analyte, ...]:
+        """The analytes that get a result."""
+        silent = self.internal_standards | ({self.main.name} if self.calibration.traits.dilutes_sample else set())
+        return tuple(analyte for analyte in self.analytes if analyte.name not in silent)
+
+    @property
+    def needs_all_peaks(self) -> bool:
+        return self.impurities.unspecified or self.calibration.traits.needs_all_peaks
