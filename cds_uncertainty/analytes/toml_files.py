@@ -1,13 +1,14 @@
 """Definitions from TOML files."""
 
+import re
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.messages import InputError
-from cds_uncertainty.tables.text_files import parse_toml, read_text
+from cds_uncertainty.messages import Place, refusal
+from cds_uncertainty.tables.text_files import parse_toml, read_bytes, read_text, text_of
 from cds_uncertainty.tables.toml_faults import definition_error
 
 Table = TypeVar("Table", bound=BaseModel)
@@ -20,7 +21,8 @@ def load_toml(path: Path | str, model: type[Table]) -> Table:
     known = model.model_fields["format"].default if "format" in model.model_fields else None
     if isinstance(known, int) and isinstance(stated := typed.get("format"), int) and stated > known:
         # Its other keys may be sound in that format, so they are not listed as faults.
-        raise InputError(f"{name}: this version reads format {known}, not {stated}. Please upgrade cds-uncertainty.")
+        message = f"this version reads format {known}, not {stated}."
+        raise refusal("version", Place(name, key=("format",)), message, "Please upgrade cds-uncertainty.")
     try:
         return model.model_validate(typed)
     except ValidationError as error:
@@ -29,3 +31,25 @@ def load_toml(path: Path | str, model: type[Table]) -> Table:
 
 def read_method(path: Path | str) -> Method:
     return load_toml(path, Method)
+
+
+def changed_method_file(path: Path, method: Method) -> bytes:
+    """What to write over a valid method's file so that it holds `method`. Only the keys that differ are touched."""
+    from cds_uncertainty.toml_writer import changed_toml, saved_like  # tomlkit is slow to import
+
+    def keys(of: Method) -> dict[str, Any]:
+        return of.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
+
+    def meaning(text: str) -> dict[str, Any]:
+        return keys(Method(**parse_toml(text, path.name)))
+
+    if method.fragments:
+        raise refusal("unavailable", path, "a file cannot hold fragments in Python.", "Save the method without them.")
+    earlier, old, new = read_bytes(path), keys(read_method(path)), keys(method)
+    if old == new:
+        return earlier
+    text = changed_toml(re.sub("[\u00a0\u2007\u2009\u202f\u3000]", " ", text_of(earlier, path.name)), old, new)
+    if meaning(text) != meaning(changed_toml("", {}, new)):
+        message = "the change cannot be made in this file as it is laid out."
+        raise refusal("conflict", path, message, "Make it in a text editor.")
+    return saved_like(text, earlier)

@@ -1,6 +1,5 @@
 """A first method, from the peaks of one injection."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ from adapters import Injection, Trace
 from cds_uncertainty.drafting.rows import plain
 from cds_uncertainty.integration import Peak, integrate
 from cds_uncertainty.tables.cells import folded
+from cds_uncertainty.toml_writer import toml_value
 
 _MAJOR = 0.2  # of the largest area: smaller peaks are drafted as comments
 _MINOR = 0.05
@@ -121,12 +121,8 @@ def _name(trace: Trace, peak: Peak, otherwise: str) -> str:
     return next((name for typed in near if re.search(r"[^\W\d]", name := plain(typed))), plain(otherwise))
 
 
-def _quoted(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")  # JSON's escapes are TOML's too
-
-
 def method_text(name: str, found: Sequence[Candidate], injection: Injection | None) -> str:
-    parts = [_HEAD.format(name=_quoted(plain(name) or "Assay"))]
+    parts = [_HEAD.format(name=toml_value(plain(name) or "Assay"))]
     if found and injection:
         parts.append(f"# These peaks are in {plain(injection.path.name)}. Name your analytes, and remove the others.")
         if 1 < len(injection.traces) <= _MOST_PEAKS:
@@ -137,10 +133,10 @@ def method_text(name: str, found: Sequence[Candidate], injection: Injection | No
     for candidate in found:
         lines = [
             "[[analytes]]",
-            f"name = {_quoted(candidate.name)}",
+            f"name = {toml_value(candidate.name)}",
             f'retention_time = "{candidate.rt_s / 60:.3f} min"',
         ]
-        lines += [f"channel = {_quoted(candidate.channel)}"] if candidate.channel else []
+        lines += [f"channel = {toml_value(candidate.channel)}"] if candidate.channel else []
         if candidate.doubt:
             lines = [f"# {line}" for line in (f"Left out, since {candidate.doubt}:", *lines)]
         parts.append("\n".join(lines) + "\n" + ("" if explained or candidate.doubt else _FIGURES))

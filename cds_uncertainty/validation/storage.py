@@ -5,7 +5,7 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,15 @@ from pydantic import StrictFloat, StrictStr
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.analytes.toml_files import load_toml
 from cds_uncertainty.analytes.toml_table import TomlTable
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, refusal
 from cds_uncertainty.tables.units import unit
+from cds_uncertainty.toml_writer import toml_comment, toml_line, toml_rows
 from cds_uncertainty.validation.data import LABELS, Data, DataColumn, Settings
 from cds_uncertainty.validation.record import FORMAT, Record, SourceFile
 
 SUPERSEDED = "superseded"
 _AGAIN = "Correct the study's data, and run validate again."
+_ROWS = Place(key=("data", "rows"))
 
 
 class _StoredSource(TomlTable):
@@ -60,17 +62,16 @@ def read_record(path: Path | str) -> Record:
             sources, stored.version, path,
         )  # fmt: skip
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
-    if name := next(_altered(stored, record), None):
-        raise InputError(
-            f'{path.name}: "{name}" does not follow from the record\'s data, so the file was edited. {_AGAIN}'
-        )
+        raise error.at(Place(path.name)) from None
+    if key := next(_altered(stored, record), None):
+        message = f'"{key[-1]}" does not follow from the record\'s data, so the file was edited.'
+        raise refusal("conflict", Place(path.name, key=key), message, _AGAIN)
     return record
 
 
 def _data(stored: _StoredData) -> Data:
     if not stored.rows or any(len(row) != len(stored.columns) for row in stored.rows):
-        raise InputError(f"each row of [data] needs a cell for each column. {_AGAIN}")
+        raise refusal("missing", _ROWS, "each row of [data] needs a cell for each column.", _AGAIN)
     labels, numbers = {}, {}
     for heading, cells in zip(stored.columns, zip(*stored.rows, strict=True), strict=True):
         name, _, symbol = heading.removesuffix(")").partition(" (")
@@ -78,27 +79,27 @@ def _data(stored: _StoredData) -> Data:
             labels[name] = tuple(map(str, cells))
             continue
         if word := next((cell for cell in cells if isinstance(cell, str) and cell), None):
-            raise InputError(f'"{word:.60}" in the column "{name}" is no number. {_AGAIN}')
+            raise refusal("bad_value", _ROWS, f'"{word:.60}" in the column "{name}" is no number.', _AGAIN)
         try:
             shown = unit(symbol)
         except ValueError as error:
-            raise InputError(str(error)) from None
+            raise refusal("unit", Place(key=("data", "columns")), str(error)) from None
         numbers[name] = DataColumn(
             shown, tuple(cell if isinstance(cell, tuple) else () if cell == "" else (cell,) for cell in cells)
         )
     return Data(labels, numbers, tuple(f"data row {row}" for row in range(1, len(stored.rows) + 1)))
 
 
-def _altered(stored: _File, record: Record) -> Iterator[str]:
+def _altered(stored: _File, record: Record) -> Iterator[tuple[str, ...]]:
     figures, statistics = record.findings.figures, record.findings.statistics
     if not stored.figures:
-        yield "figures"
+        yield ("figures",)
     for name, stated in stored.figures.items():
         if name not in figures or not _same(stated, Stated.model_validate(figures[name].notation())):
-            yield name
+            yield "figures", name
     for name, value in stored.statistics.items():
         if name not in statistics or not math.isclose(value, statistics[name].value, rel_tol=1e-6, abs_tol=1e-12):
-            yield name
+            yield "statistics", name
 
 
 def _same(one: Stated, other: Stated) -> bool:
@@ -110,29 +111,6 @@ def _same(one: Stated, other: Stated) -> bool:
     )
 
 
-def _toml(value: object) -> str:
-    if isinstance(value, str):
-        return '"' + "".join(c if c.isprintable() and c not in '"\\' else _escaped(c) for c in value) + '"'
-    if isinstance(value, Mapping):
-        return f"{{ {', '.join(f'{key} = {_toml(item)}' for key, item in value.items())} }}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
-
-
-def _escaped(character: str) -> str:
-    return "\ufffd" if 0xD800 <= ord(character) <= 0xDFFF else f"\\U{ord(character):08X}"
-
-
-def _line(key: str, value: object, comment: str = "") -> str:
-    shown = key if re.fullmatch(r"[A-Za-z0-9_]+", key) else _toml(key)
-    return f"{shown} = {_toml(value)}" + (f"  {_comment(comment)}" if comment else "")
-
-
-def _comment(text: str) -> str:
-    return "# " + "".join(character if character.isprintable() else " " for character in text)
-
-
 def record_text(record: Record) -> str:
     findings, (headings, rows) = record.findings, record.data_table()
     head: dict[str, Any] = {"format": FORMAT, "study": record.study, "title": record.title, "analyte": record.analyte}
@@ -140,27 +118,27 @@ def record_text(record: Record) -> str:
     lines = [
         "# A validation record of cds-uncertainty. Only title, analyte and review may be edited:",
         "# the figures are checked against the data whenever a method uses them.",
-        *(_line(key, value) for key, value in head.items() if value is not None),
+        *(toml_line(key, value) for key, value in head.items() if value is not None),
         "",
-        *(_comment(f"Range of {span.of}: {span}.") for span in findings.ranges),
-        *(_comment(f"Warning: {warning.message}") for warning in findings.warnings),
-        *map(_comment, findings.notes),
-        *(_comment(f"Fitness, {row.verdict}: {row}.") for row in record.fitness),
+        *(toml_comment(f"Range of {span.of}: {span}.") for span in findings.ranges),
+        *(toml_comment(f"Warning: {warning.message}") for warning in findings.warnings),
+        *map(toml_comment, findings.notes),
+        *(toml_comment(f"Fitness, {row.verdict}: {row}.") for row in record.fitness),
         "",
         "[figures]",
-        *(_line(name, figure.notation(), figure.description) for name, figure in findings.figures.items()),
+        *(toml_line(name, figure.notation(), figure.description) for name, figure in findings.figures.items()),
         "",
         "[statistics]",
         *(
-            _line(name, float(f"{s.value:.9g}"), ", ".join(filter(None, [s.label, s.unit])))
+            toml_line(name, float(f"{s.value:.9g}"), ", ".join(filter(None, [s.label, s.unit])))
             for name, s in findings.statistics.items()
         ),
     ]
     if settings := record.settings.model_dump(exclude_defaults=True):
-        lines += ["", "[settings]", *(_line(key, value) for key, value in settings.items())]
+        lines += ["", "[settings]", *(toml_line(key, value) for key, value in settings.items())]
     for source in record.sources:
-        lines += ["", "[[sources]]", _line("file", source.file), _line("sha256", source.sha256)]
-    lines += ["", "[data]", _line("columns", headings), "rows = [", *(f"  {_toml(row)}," for row in rows), "]", ""]
+        lines += ["", "[[sources]]", toml_line("file", source.file), toml_line("sha256", source.sha256)]
+    lines += ["", "[data]", toml_line("columns", headings), *toml_rows("rows", rows), ""]
     return re.sub(r"\n{3,}", "\n\n", "\n".join(lines))
 
 
@@ -175,7 +153,9 @@ def write_record(record: Record, path: Path) -> Record:
                 _keep(path, earlier)
             write_whole(path, content)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Name another place with --out.") from None
+        raise refusal(
+            "cannot_write", path, f"cannot be written ({error.strerror}).", "Name another place with --out."
+        ) from None
     return replace(record, path=path)
 
 
@@ -194,7 +174,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 def _keep(path: Path, earlier: bytes) -> None:
     if not re.search(rb"(?m)^study\s*=", earlier.replace(b"\0", b"")):
-        raise InputError(f"{path}: this file exists, and is no validation record. Name another with --out.")
+        raise refusal("conflict", path, "this file exists, and is no validation record.", "Name another with --out.")
     folder = path.parent / SUPERSEDED
     folder.mkdir(exist_ok=True)
     for number in itertools.count(1):

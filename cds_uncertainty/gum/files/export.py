@@ -1,8 +1,6 @@
 """A model, or the part of it behind some results, as the text of a model file."""
 
-import json
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from cds_uncertainty.gum.files.parser import NAME
@@ -12,7 +10,7 @@ from cds_uncertainty.gum.graph.rendering import Notation, render
 from cds_uncertainty.gum.graph.walks import equations, inputs_of
 from cds_uncertainty.gum.model import Budget
 from cds_uncertainty.gum.propagation import BudgetLine
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import refusal
 
 
 class _Renamed(Notation):
@@ -34,18 +32,34 @@ class _Renamed(Notation):
 
 
 def model_file_text(budgets: Iterable[Budget], title: str = "") -> str:
-    """A model file whose results are these budgets, which are of named quantities in one model."""
+    """A model file whose results are these budgets, which are of named quantities in one model.
+
+    Args:
+        budgets: One or more budgets. Only the inputs and equations behind them are written.
+        title: The file's title.
+
+    Returns:
+        TOML text that `evaluate_model` reads.
+
+    Raises:
+        InputError: There is no budget, one has no name, they are of several models, or they give one input
+            different degrees of freedom.
+    """
+    from cds_uncertainty.toml_writer import toml_line, toml_rows  # tomlkit is slow to import
+
     budgets = list(budgets)
     if not budgets or any(not budget.name or budget.model is not budgets[0].model for budget in budgets):
-        raise InputError("a model file needs one or more budgets of named quantities, all from one model.")
+        raise refusal(
+            "bad_value", "", "a model file needs one or more budgets of named quantities, all from one model."
+        )
     results = list(dict.fromkeys(budget.quantity for budget in budgets))
     inputs, definitions = inputs_of(*results), equations(*results)
     budget_lines = _lines(budgets)
     signs = _Renamed([*inputs, *definitions])
-    lines = ["format = 1", f"title = {_toml(title)}", f"results = {_toml([signs.name(node) for node in results])}"]
-    lines += _array("equations", [f"{signs.name(node)} = {render(node.expression, signs)}" for node in definitions])
+    lines = ["format = 1", toml_line("title", title), toml_line("results", [signs.name(node) for node in results])]
+    lines += toml_rows("equations", [f"{signs.name(node)} = {render(node.expression, signs)}" for node in definitions])
     if pairs := budgets[0].model.correlations(inputs):
-        lines += _array("correlations", [{"between": [signs.name(a), signs.name(b)], "r": r} for a, b, r in pairs])
+        lines += toml_rows("correlations", [{"between": [signs.name(a), signs.name(b)], "r": r} for a, b, r in pairs])
     lines += _table("inputs", {signs.name(node): _figures(node, budget_lines.get(node.name)) for node in inputs})
     lines += _table("quantities", {signs.name(node): _labels(node, "unit", "description") for node in definitions})
     return "\n".join(lines) + "\n"
@@ -58,9 +72,12 @@ def _lines(budgets: Sequence[Budget]) -> dict[str, BudgetLine]:
         for line in budget:
             first = lines.setdefault(line.name, line)
             if (first.pool, first.dof) != (line.pool, line.dof):
-                raise InputError(
+                raise refusal(
+                    "conflict",
+                    "",
                     f"{line.name} has other degrees of freedom in {budget.name} than in an earlier result, which one "
-                    "model file cannot say. Export each result to a file of its own."
+                    "model file cannot say.",
+                    "Export each result to a file of its own.",
                 )
     return lines
 
@@ -74,7 +91,7 @@ def _figures(node: Input, line: BudgetLine | None) -> dict[str, object]:
         figures["u"] = float(estimate.u)
     pool, dof = (line.pool, line.dof) if line else (node.pool, estimate.dof)
     if dof < math.inf:
-        figures["dof"] = int(dof) if dof % 1 == 0 and dof < 1e15 else float(dof)
+        figures["dof"] = float(dof)
     if pool is not None:
         figures["pool"] = str(pool)
     return figures | _labels(node, "unit", "source", "origin", "description")
@@ -84,21 +101,8 @@ def _labels(node: Quantity, *keys: str) -> dict[str, object]:
     return {key: str(getattr(node, key)) for key in keys if getattr(node, key)}
 
 
-def _array(name: str, entries: Iterable[object]) -> list[str]:
-    return [f"{name} = [", *(f"  {_toml(entry)}," for entry in entries), "]"]
-
-
 def _table(name: str, entries: Mapping[str, Mapping[str, object]]) -> list[str]:
-    rows = [
-        f"{key if re.fullmatch('[A-Za-z0-9_]+', key) else _toml(key)} = {_toml(entry)}"
-        for key, entry in entries.items()
-        if entry
-    ]
+    from cds_uncertainty.toml_writer import toml_line
+
+    rows = [toml_line(key, entry) for key, entry in entries.items() if entry]
     return ["", f"[{name}]", *rows] if rows else []
-
-
-def _toml(entry: object) -> str:
-    """JSON's strings, numbers and arrays are TOML's too, but for the character DEL."""
-    if isinstance(entry, Mapping):
-        return f"{{ {', '.join(f'{key} = {_toml(value)}' for key, value in entry.items())} }}"
-    return json.dumps(entry, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,125 @@
+"""Writes TOML: new lines, and changes to a user's file that leave the rest of it as it was.
+
+tomlkit spells every key and value. New files are joined from lines, since its documents are slow to build.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import tomlkit
+from tomlkit.items import AoT, InlineTable, Item
+
+_CARRIED = "\ue000"  # marks a comment that was moved under its heading
+_HEADING = r"(^[ \t]*\[\[?[\w .\"'-]+\]\]?[ \t]*(?:#.*)?\n)"
+
+
+def toml_value(value: Any) -> str:
+    """On one line. A whole number has no decimals."""
+    if isinstance(value, Item):
+        return value.as_string()
+    if isinstance(value, str):
+        # tomlkit's \e is TOML 1.1, which tomllib does not read. Half a surrogate pair cannot be written at all.
+        parts = re.sub("[\ud800-\udfff]", "\ufffd", value).split("\x1b")
+        text = "\\u001b".join(tomlkit.string(part).as_string()[1:-1] for part in parts)
+        # A method's reader takes odd spaces for plain ones, and some editors break a line at other unseen characters.
+        return '"' + (text if text.isprintable() else "".join(map(_visible, text))) + '"'
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(toml_line(key, inner) for key, inner in value.items())} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, float):
+        return tomlkit.item(float(value)).as_string().removesuffix(".0")
+    return str(tomlkit.item(value).as_string())
+
+
+def _visible(character: str) -> str:
+    return character if character.isprintable() else f"\\U{ord(character):08X}"
+
+
+def toml_comment(text: str) -> str:
+    return "# " + "".join(character if character.isprintable() else " " for character in text)
+
+
+def toml_line(key: str, value: Any, comment: str = "") -> str:
+    shown = key if re.fullmatch(r"[A-Za-z0-9_]+", key) else toml_value(key)
+    return f"{shown} = {toml_value(value)}" + (f"  {toml_comment(comment)}" if comment else "")
+
+
+def toml_rows(key: str, rows: Iterable[Any]) -> list[str]:
+    """A list with a line for each entry."""
+    return [f"{key} = [", *(f"  {toml_value(row)}," for row in rows), "]"]
+
+
+def changed_toml(text: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
+    """`text`, which means `old`, changed to mean `new`. Equal keys keep their spelling, order and comments."""
+    if old == new:
+        return text
+    # To tomlkit, a comment above a heading ends the table before, and would be removed with that one.
+    carried = re.sub(
+        rf"(?m)(?<=\n\n)((?:^#.*\n)+){_HEADING}",
+        lambda found: found[2] + re.sub("(?m)^#", "#" + _CARRIED, found[1]),
+        text if text.endswith("\n") or not text else text + "\n",
+    )
+    document = tomlkit.parse(carried)
+    _change(document, old, new, top=True)
+    return re.sub(rf"(?m){_HEADING}((?:^#{_CARRIED}.*\n)+)", r"\2\1", document.as_string()).replace("#" + _CARRIED, "#")
+
+
+def _change(table: Any, old: Mapping[str, Any], new: Mapping[str, Any], top: bool = False) -> None:
+    for key in old.keys() - new.keys():
+        table.pop(key, None)
+    for key, value in new.items():
+        if (before := old.get(key)) == value:
+            continue
+        item = table.get(key)
+        if isinstance(item, AoT) and before and value:
+            _change_entries(item, before, value)
+        elif isinstance(item, Mapping) and isinstance(before, Mapping) and isinstance(value, Mapping):
+            if isinstance(item, InlineTable):
+                kept = {
+                    k: item[k] if k in item and before.get(k) == value[k] else value[k]
+                    for k in (*item, *value)
+                    if k in value
+                }
+                table[key] = tomlkit.value(toml_value(kept))
+            else:
+                _change(item, before, value)
+        elif top and item is None and isinstance(value, Mapping):
+            table[key] = _table(value)
+        elif top and item is None and isinstance(value, list) and value and isinstance(value[0], Mapping):
+            table[key] = AoT([_table(entry) for entry in value])
+        else:
+            table[key] = tomlkit.value(toml_value(value))
+
+
+def _table(keys: Mapping[str, Any]) -> Any:
+    _change(table := tomlkit.table(), {}, keys)
+    return table
+
+
+def _change_entries(entries: AoT, old: list[Any], new: list[Any]) -> None:
+    """An entry is known by its name, or else by its place, so that its comments follow it."""
+    free = {before.get("name", index): (entries[index], before) for index, before in enumerate(old)}
+    names = [entry.get("name", index) for index, entry in enumerate(new)]
+    if len(old) == len(new):  # one that was renamed
+        for name, earlier in zip(names, list(free), strict=False):
+            if name not in free and earlier not in names:
+                free[name] = free.pop(earlier)
+    tables = []
+    for name, entry in zip(names, new, strict=True):
+        table, before = free.pop(name, None) or (tomlkit.table(), {})
+        _change(table, before, entry)
+        tables.append(table)
+    if [*map(id, tables)] != [*map(id, entries.body)]:
+        del entries[:]
+        for table in tables:
+            entries.append(table)
+
+
+def saved_like(text: str, earlier: bytes) -> bytes:
+    """With the line ends and the byte-order mark of the earlier file. Without a mark, it is UTF-8."""
+    marks = {"\ufeff".encode(name): name for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")}
+    mark = next((mark for mark in marks if earlier.startswith(mark)), b"")
+    encoding = marks.get(mark, "utf-8")
+    return mark + (text.replace("\n", "\r\n") if "\r\n".encode(encoding) in earlier else text).encode(encoding)
