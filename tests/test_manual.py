@@ -11,6 +11,7 @@ import pytest
 
 from cds_uncertainty import Method, evaluate
 from cds_uncertainty.analytes.toml_table import TomlTable
+from tests import method_reference
 from tests.storage.builders import call
 
 PROJECT = Path(__file__).parents[1]
@@ -75,6 +76,11 @@ def test_every_key_of_a_method_is_in_the_manual():
     words = set(re.findall(r"\w+", " ".join(PAGES.values())))
     kinds = [kind for kind in definitions() if ".analytes." in kind.__module__]
     assert {field.alias or name for kind in kinds for name, field in kind.model_fields.items()} <= words
+
+
+def test_the_tables_of_keys_are_the_schemas():
+    assert sorted(method_reference.TABLE.findall(PAGES["method"])) == sorted(method_reference.tables())
+    assert PAGES["method"] == method_reference.rewritten(PAGES["method"]), "Run python -m tests.method_reference"
 
 
 def test_the_warnings_page_has_every_code_and_no_other():

@@ -1,8 +1,12 @@
 """What was released keeps working. Add to the files in tests/formats; never change or remove what they hold."""
 
+import ast
+import graphlib
 import inspect
 import json
+import re
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -77,3 +81,43 @@ def test_a_later_format_is_refused_by_name(tmp_path, name):
     done = call("verify", tmp_path / "run", "--json")
     assert done.exit_code == 1
     assert "upgrade cds-uncertainty" in json.dumps(json.loads(done.stdout)).lower()
+
+
+def test_public_functions_and_definitions_document_each_parameter():
+    missing = []
+    for package in (cds_uncertainty, analytes, gum):
+        for name in package.__all__:
+            if inspect.isfunction(thing := getattr(package, name)):
+                parameters = inspect.signature(thing).parameters
+            else:
+                parameters = getattr(thing, "model_fields", ())
+            described = re.findall(r"(?m)^ +\**(\w+): \S", (inspect.getdoc(thing) or "").partition("Args:")[2])
+            missing += [f"{name}({parameter})" for parameter in parameters if parameter not in described]
+    assert missing == []
+
+
+@pytest.fixture(scope="module")
+def modules():
+    root = FORMATS.parents[1]
+    paths = [path for package in ("cds_uncertainty", "adapters") for path in (root / package).rglob("*.py")]
+    names = (".".join(path.relative_to(root).with_suffix("").parts).removesuffix(".__init__") for path in paths)
+    return {name: list(ast.walk(ast.parse(path.read_bytes()))) for name, path in zip(names, paths, strict=True)}
+
+
+def test_no_class_name_is_used_twice(modules):
+    names = Counter(node.name for nodes in modules.values() for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_no_modules_import_each_other_in_a_circle(modules):
+    """Imports inside functions, and those for type checkers, count too."""
+    imports = {name: set() for name in modules}
+    for name, nodes in modules.items():
+        for node in nodes:
+            if isinstance(node, ast.Import):
+                imports[name] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, name
+                inner = (f"{node.module}.{alias.name}" for alias in node.names)
+                imports[name] |= {module if module in modules else node.module for module in inner}
+    graphlib.TopologicalSorter(imports).prepare()  # raises CycleError, which names the circle
