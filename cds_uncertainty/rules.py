@@ -16,6 +16,7 @@ class Release(NamedTuple):
 # Add a line for any release that gives another figure or verdict from the same inputs.
 RELEASES = {
     1: Release("0.1.0", "25fb2f8"),
+    2: Release("0.2.0"),
 }
 UNSTATED = 1  # of a stored result that names no version
 
