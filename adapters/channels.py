@@ -1,6 +1,7 @@
-"""What a user may write to choose a channel: a transition, an m/z or a wavelength."""
+"""What a user may write to choose a channel: a transition, an m/z or a wavelength, and the kind of scan."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,8 +20,21 @@ _MASSES = re.compile(
     rf"(?:{_SIGN} ?)?(?P<label>m/?z[ =:]{{0,3}}|q1 ?= ?)?(?P<first>{_NUMBER})"
     rf"(?: ?(?:->|=>|>|→|/|q3 ?=) ?(?P<second>{_NUMBER}))?"
     rf"(?: ?(?:±|\+/?-) ?(?P<window>{_NUMBER})(?: ?(?:da|u))?| ?(?:±|\+/?-| ) ?(?P<ppm>{_NUMBER}) ?ppm)?"
-    rf"(?: ?{_SIGN})?(?: scan (?P<scan>[\d.]+-[\d.]+))?"
+    rf"(?: ?{_SIGN})?"
 )
+_SETTINGS = {
+    "function": r"(?:function|experiment|event)[ =]?(\w{1,20})",
+    "CE": rf"(?:ce|collision energy)[ =]{{0,3}}(-?{_NUMBER})(?: ?e?v)?|({_NUMBER}) ?ev",
+    "CV": rf"cv[ =]{{0,3}}([-+]?{_NUMBER})(?: ?v)?",
+    "cone": rf"cone[ =]{{0,3}}(-?{_NUMBER})(?: ?v)?",
+    "SID": rf"sid[ =]{{0,3}}({_NUMBER})",
+    "analyser": r"analy[sz]er (\w{1,20})",
+    "activation": r"activation (\w{1,20})",
+    "scan": r"scan ([\d.]{1,12}-[\d.]{1,12})",
+}
+_UNSTATED = "none"  # chooses the scans that lack a setting which others have
+_AT = re.compile(rf",? at ({_NUMBER}) ?(min|s)\b", re.IGNORECASE)
+_TURN = re.compile(r",? turn ([1-9]) of ([2-9])\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,7 +47,7 @@ class Channel:
     stated_window: bool = False
     precursor: float | None = None
     polarity: Polarity | None = None
-    scan: str | None = None  # a scan range such as "100-500", where several take turns
+    settings: Settings = ()
 
     @property
     def tolerance(self) -> float:
@@ -43,9 +57,14 @@ class Channel:
 
 def parse_channel(text: str) -> Channel | None:
     """The channel that `text` describes, or None if it can only be a name."""
-    text = " ".join(text.lower().replace("−", "-").replace("–", "-").split())
+    text = " ".join(split_channel(text)[0].lower().replace("−", "-").replace("–", "-").split())
+    settings = []
+    for key, pattern in _SETTINGS.items():
+        if found := re.search(rf",? (?:{key.lower()} ({_UNSTATED})|{pattern})(?![^ ,])", text):
+            settings.append((key, setting_value(key, next(filter(None, found.groups())))))
+            text = text[: found.start()] + text[found.end() :]
     if found := _WAVELENGTH.fullmatch(text):
-        return Channel("nm", _number(found[1]), WAVELENGTH_TOLERANCE)
+        return Channel("nm", _number(found[1]), WAVELENGTH_TOLERANCE, settings=tuple(settings))
     found = _MASSES.fullmatch(text)
     if not found:
         return None
@@ -67,9 +86,48 @@ def parse_channel(text: str) -> Channel | None:
         stated_window=bool(found["window"] or found["ppm"]),
         precursor=_number(found["first"]) if found["second"] else None,
         polarity=None if not signs else "+" if "+" in signs else "-",
-        scan=found["scan"],
+        settings=tuple(settings),
     )
+
+
+def split_channel(text: str) -> tuple[str, float | None, tuple[int, int] | None]:
+    """The channel itself, and what may follow any channel: "at 2.1 min" in seconds, and "turn 1 of 2"."""
+    at, turn = _AT.search(text), _TURN.search(text)
+    if turn and int(turn[1]) > int(turn[2]):
+        return text, None, None
+    seconds = _number(at[1]) * (60 if at[2].lower() == "min" else 1) if at else None
+    return _TURN.sub("", _AT.sub("", text)), seconds, (int(turn[1]), int(turn[2])) if turn else None
+
+
+def setting_value(key: str, written: str) -> str:
+    """One spelling for each value. A collision energy has the sign of the polarity with some vendors."""
+    if not re.fullmatch(rf"[-+]?{_NUMBER}\d*", written := written.strip()):
+        return written.lower()[:40]
+    number = round(_number(written), 1) + 0.0
+    return f"{abs(number) if key == 'CE' else number:g}"
+
+
+def has_settings(stated: Settings, wanted: Settings) -> bool:
+    return all(dict(stated).get(key, _UNSTATED) == value for key, value in wanted)
+
+
+def differing(kinds: Sequence[Settings]) -> list[Settings]:
+    """Of each kind, the settings that a channel can choose by and that are not the same in all."""
+    stated = [dict(kind) for kind in kinds]
+    keys = [key for key in _SETTINGS if len({kind.get(key) for kind in stated}) > 1]
+    return [tuple((key, kind.get(key, _UNSTATED)) for key in keys) for kind in stated]
+
+
+def in_words(settings: Settings) -> str:
+    return " ".join(value if key == "optics" else f"{key} {value}" for key, value in settings)
 
 
 def _number(text: str) -> float:
     return float(text.replace(",", "."))
+
+
+def saw_advice(name: str, period: int) -> str:
+    return (
+        f'The peak in "{name}" alternates like a saw, every {period} points: kinds of scan seem to take turns in it. '
+        f'Export one kind by itself, or add "turn 1 of {period}" to the channel to take the strongest.'
+    )

@@ -11,7 +11,8 @@ from adapters.channels import Polarity
 from adapters.errors import MAX_SPECTRA, ExportError, check_limit, damaged, incomplete
 from adapters.facts import microlitres, seconds_per, stamped
 from adapters.injection import Injection, Trace
-from adapters.spectra import Extractor, Spectrum, describe
+from adapters.spectra.extraction import Extractor
+from adapters.spectra.scans import Spectrum, describe
 from adapters.traces import Floats, in_time_order
 
 _BLOCK_POINTS = 1_000_000
@@ -36,13 +37,15 @@ def read_spectra(path: Path, file: NetCdf, channels: Sequence[str]) -> Injection
         ]
     else:
         totals = [replace(trace, name="TIC") for trace in extractor.sums("MS1")]
+    assumptions = [] if has_total else ["The file states no total intensity; the TIC is the sum of each spectrum."]
+    traces = (*totals, *extractor.extracted(assumptions))
     injection = Injection(
         path,
         "ANDI-MS",
-        (*totals, *extractor.extracted()),
+        traces,
         sample_name=file.text("sample_name", "experiment_title", "sample_external_id"),
         injection_volume_ul=microlitres(file.text("sample_injection_volume")),
-        assumptions=() if has_total else ("The file states no total intensity; the TIC is the sum of each spectrum.",),
+        assumptions=tuple(assumptions),
         sample_id=file.text("sample_id", "sample_internal_id"),
         spectra=(describe("MS1", time.size),) if has_scans else (),
     )

@@ -45,14 +45,19 @@ _NUMPRESS = {
     **dict.fromkeys(("MS:1002314", "MS:1002748"), "slof"),
 }
 _ZLIB = {"MS:1000574", "MS:1002746", "MS:1002747", "MS:1002748", "MS:1003088"}
-_UNSUPPORTED = {"MS:1003089", "MS:1003090", *(f"MS:100378{digit}" for digit in range(6))}  # prediction; zstd
+_QUANTITIES = {"MS:1000595", "MS:1000515", "MS:1000514", "MS:1000617"}  # time, intensity, m/z, wavelength
+# mzML allows an array only its quantity, its type and its encoding, so any other term is an encoding that is not known.
+_KNOWN = {*_TYPES, *_NUMPRESS, *_ZLIB, *_QUANTITIES, "MS:1000576"}
 _ALPHABET = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
 
 def decode_array(text: str, terms: Collection[str], place: str) -> Floats:
     """The numbers in a <binary> element, given the accessions of its array."""
-    if not _UNSUPPORTED.isdisjoint(terms):
-        raise ExportError(f"{place} uses a compression that is not supported. Convert it with zlib or none.")
+    if unknown := [term for term in terms if term.startswith("MS:") and term not in _KNOWN]:
+        raise ExportError(
+            f"{place} uses an encoding or compression that is not supported ({unknown[0][:20]}). "
+            "Convert it with zlib or no compression."
+        )
     encoded = text.encode("ascii", errors="replace").translate(None, b" \t\r\n")
     if not encoded:
         return np.empty(0)

@@ -14,8 +14,10 @@ from adapters.errors import MAX_FILE_POINTS, MAX_TRACES, ExportError, check_limi
 from adapters.facts import from_stamp, seconds_per
 from adapters.injection import Injection, Trace
 from adapters.mzml.arrays import decode_array
+from adapters.mzml.settings import settings_of
 from adapters.mzml.stream import elements
-from adapters.spectra import Extractor, Kind, Spectrum
+from adapters.spectra.extraction import Extractor
+from adapters.spectra.scans import Kind, Spectrum
 from adapters.traces import Floats, in_time_order
 
 Terms = dict[str, dict[str, str]]  # a cvParam's attributes, by its accession
@@ -24,6 +26,8 @@ TIME, INTENSITY, MZ, WAVELENGTH = "MS:1000595", "MS:1000515", "MS:1000514", "MS:
 SCAN_START, MS_LEVEL, SAMPLE_NAME = "MS:1000016", "MS:1000511", "MS:1000002"
 TARGET, SELECTED_ION, SCAN_LOW, SCAN_HIGH = "MS:1000827", "MS:1000744", "MS:1000501", "MS:1000500"
 POSITIVE, NEGATIVE, SIM_SPECTRUM, SRM_SPECTRUM = "MS:1000130", "MS:1000129", "MS:1000582", "MS:1000583"
+CALIBRATION_SPECTRUM = "MS:1000928"  # a lock mass, which is not of the sample
+_MOBILITY = {"MS:1002476", "MS:1002815"}  # drift time, inverse reduced mobility
 _LIGHT_SPECTRA = {"MS:1000804", "MS:1000805", "MS:1000806", "MS:1000620"}
 _LIGHT_CHROMATOGRAMS = {"MS:1000811", "MS:1000812", "MS:1000813"}
 _SIM_CHROMATOGRAMS = {"MS:1001472", "MS:1000627"}
@@ -41,6 +45,7 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
             reader.take(element)
         spectra = reader.extractor
         traces = [*spectra.sums("MS1"), *reader.stored] or [*spectra.sums("MS2"), *spectra.sums("UV")]
+        extracted = spectra.extracted(reader.assumptions)
     if not traces and spectra.counts.total() + reader.untimed:
         raise ExportError("it holds single spectra, not a chromatogram. Convert the whole run.")
     if reader.untimed and spectra.counts.total():
@@ -50,7 +55,7 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
     return Injection(
         path,
         "mzML",
-        (*traces, *spectra.extracted()),
+        (*traces, *extracted),
         sample_name=reader.samples.get(reader.run.get("sampleRef", next(iter(reader.samples), "")))
         or _run_name(reader.run.get("id", "")),
         acquired=from_stamp(reader.run.get("startTimeStamp")),
@@ -87,6 +92,7 @@ class _MzmlReader:
         self.assumptions: list[str] = []
         self.untimed = self.empty = self._points = 0
         self._groups: dict[str | None, Terms] = {}
+        self._frame = ("", 0.0)
 
     def take(self, element: Element) -> None:
         if element.tag == "spectrum":
@@ -158,7 +164,9 @@ class _MzmlReader:
             q3 = None
         polarity = _polarity(terms) or ("-" if name.startswith("- ") else None)
         points = in_time_order(time, arrays[INTENSITY].values())
-        self.stored.append(Trace(name, arrays[INTENSITY].unit(INTENSITY), *points, q1, q3, polarity=polarity))
+        settings = settings_of(name, terms | self._first(element, "activation")) if q1 else ()
+        unit = arrays[INTENSITY].unit(INTENSITY)
+        self.stored.append(Trace(name, unit, *points, q1, q3, polarity=polarity, settings=settings))
         self._points += time.size
         check_limit(self._points, MAX_FILE_POINTS, "points in a file")
         check_limit(len(self.stored), MAX_TRACES, "channels")
@@ -166,6 +174,8 @@ class _MzmlReader:
     def _spectrum(self, element: Element) -> None:
         place = f'spectrum "{element.get("id", "")}"'
         terms, arrays = self._terms(element) | self._first(element, "scan"), self._arrays(element, place)
+        if CALIBRATION_SPECTRUM in terms:
+            return
         if SCAN_START not in terms:
             self.untimed += 1
             return
@@ -181,12 +191,18 @@ class _MzmlReader:
         axis, intensity = arrays.get(WAVELENGTH) or arrays.get(MZ), arrays.get(INTENSITY)
         if not (axis and intensity) and element.get("defaultArrayLength", "0") != "0":
             raise damaged(f"{place} lacks one of its arrays")
-        windows = [self._terms(window) for window in element.iter("scanWindow")]
+        observed = any("min/max" in note.get("name", "") for note in element.iterfind(".//scanWindow/userParam"))
+        windows = [] if observed else [self._terms(window) for window in element.iter("scanWindow")]
         ranges = [(_value(window, SCAN_LOW) or 0.0, _value(window, SCAN_HIGH) or 0.0) for window in windows]
+        identifier, time = element.get("id", ""), time * self._seconds(terms[SCAN_START], place)
+        in_frame = not _MOBILITY.isdisjoint(terms)
+        if frame := re.search(r"\bframe=\d+", identifier):  # its spectra may each carry their own time
+            self._frame = self._frame if self._frame[0] == frame[0] else (frame[0], time)
+            in_frame, time = True, self._frame[1]
         self.extractor.add(
             Spectrum(
                 kind,
-                time * self._seconds(terms[SCAN_START], place),
+                time,
                 axis.values if axis else np.empty(0).view,
                 intensity.values if intensity else np.empty(0).view,
                 intensity.unit(INTENSITY) if intensity else None,
@@ -194,6 +210,9 @@ class _MzmlReader:
                 self._precursor(element) if kind == "MS2" else None,
                 tuple((low, high) for low, high in ranges if high >= low and high > 0),
                 selected_ions=SIM_SPECTRUM in terms or SRM_SPECTRUM in terms,
+                settings=settings_of(identifier, terms | self._first(element, "activation")),
+                range_observed=observed,
+                in_frame=in_frame,
             )
         )
 

@@ -18,7 +18,7 @@ from adapters.decoding import decode
 from adapters.errors import MAX_TABLE_CELLS, MAX_TRACE_POINTS, check_limit, damaged, incomplete
 from adapters.injection import Trace
 from adapters.raw.contents import TO_MZML, NotDecoded, RawContents, bytes_of
-from adapters.spectra import describe
+from adapters.spectra.scans import describe
 from adapters.traces import Floats, wavelength_in
 
 TO_AIA = "In ChemStation or OpenLab, export the signal as AIA or CSV."

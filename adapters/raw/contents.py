@@ -12,7 +12,8 @@ import numpy as np
 from adapters.channels import Polarity, Settings, parse_channel
 from adapters.errors import MAX_RAW_BYTES, MAX_SPECTRA, MAX_TABLE_CELLS, ExportError, check_limit, damaged, incomplete
 from adapters.injection import Injection, Trace
-from adapters.spectra import Extractor, Kind, Spectrum
+from adapters.spectra.extraction import Extractor
+from adapters.spectra.scans import Kind, Spectrum
 
 TO_MZML = "Convert the run to mzML with ProteoWizard's msconvert."
 
@@ -96,10 +97,13 @@ class RawContents:
             raise ExportError("{} is not read: {}".format(*self.unreadable[0]))
         if not traces:
             raise incomplete(f"this {form} holds no signal yet")
+        assumptions: list[str] = []
+        traces += spectra.extracted(assumptions)
         return Injection(
             path,
             form,
-            (*traces, *spectra.extracted()),
+            tuple(traces),
+            assumptions=tuple(assumptions),
             spectra=(*(text.replace("118.086 ± 0.01", "118.1") for text in spectra.descriptions()), *self._unopened),
             unreadable=tuple(self.unreadable),
             **facts,

@@ -20,7 +20,7 @@ from adapters.facts import dated
 from adapters.injection import Injection, Trace
 from adapters.raw.contents import TO_MZML, NotDecoded, RawContents, bytes_of
 from adapters.raw.folders import data_files
-from adapters.spectra import describe
+from adapters.spectra.scans import describe
 
 _SCAN, _SIR, _MRM, _DIODE_ARRAY = 0, 1, 9, 12
 _FUNCTION_BYTES, _SCAN_BYTES, _CHANNEL_BYTES = 416, 22, 85

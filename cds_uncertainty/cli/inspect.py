@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from adapters import ExportError, Injection, Trace, VendorPeak, read
+from adapters.channels import in_words, saw_advice
 from adapters.injection import setting_of
 from cds_uncertainty.cli.common import JsonFlag, complain, print_json
 
@@ -20,7 +21,10 @@ _PEAK_COLUMNS = (
 
 
 def command(
-    files: Annotated[list[Path], typer.Argument(help="Exports: AIA/ANDI, mzML or text.", metavar="FILE...")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(help="Exports (AIA/ANDI, mzML, text) or raw data (.D, .dx, .raw).", metavar="FILE..."),
+    ],
     channel: Annotated[
         str | None, typer.Option(help='Show only this one: a name, "233.1>72.0", "m/z 118.086" or "254 nm".')
     ] = None,
@@ -57,14 +61,19 @@ def _export(injection: Injection, traces: tuple[Trace, ...]) -> dict[str, Any]:
         "injection_volume_ul": injection.injection_volume_ul,
         "assumptions": injection.assumptions,
         "spectra": injection.spectra,
+        "unreadable": [{"name": name, "reason": reason} for name, reason in injection.unreadable],
         "channels": [_channel(trace) for trace in traces],
     }
 
 
 def _channel(trace: Trace) -> dict[str, Any]:
+    from adapters.spectra.turns import saw_period  # numpy loads only when a file is read
+
     return {
         "name": trace.name,
         "setting": setting_of(trace),
+        "scan": dict(trace.settings),
+        "alternates_every": saw_period(trace.time_s, trace.signal),
         "unit": trace.unit,
         "points": trace.signal.size,
         "first_min": trace.time_s[0] / 60,
@@ -96,11 +105,13 @@ def _lines(export: dict[str, Any]) -> list[str]:
         ("injected", volume and f"{volume:g} µl"),
         *(("assumed", assumption) for assumption in export["assumptions"]),
         *(("spectra", spectra) for spectra in export["spectra"]),
+        *(("not read", f'"{channel["name"]}": {channel["reason"]}') for channel in export["unreadable"]),
     ]
     channels = [
         [
             channel["name"],
             channel["setting"] or "",
+            in_words(tuple(channel["scan"].items())),
             str(channel["points"]),
             f"{channel['first_min']:.2f} to {channel['last_min']:.2f}",
             f"{channel['apex_signal']:.6g} at {channel['apex_min']:.2f} min",
@@ -109,8 +120,10 @@ def _lines(export: dict[str, Any]) -> list[str]:
         for channel in export["channels"]
     ]
     lines = [export["file"], *_table([[label, value] for label, value in facts if value]), ""]
-    lines += _table([["channel", "set to", "points", "time (min)", "highest", "unit"], *channels])
+    lines += _table([["channel", "set to", "scan", "points", "time (min)", "highest", "unit"], *channels])
     for channel in export["channels"]:
+        if period := channel["alternates_every"]:
+            lines += ["", f"  {_printable(saw_advice(channel['name'], period))}"]
         if peaks := channel["vendor_peaks"]:
             columns = [column for column in _PEAK_COLUMNS if any(peak[column[0]] is not None for peak in peaks)]
             rows = [["" if p[key] is None else format(p[key], form) for key, _, form in columns] for p in peaks]
