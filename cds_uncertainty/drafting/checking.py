@@ -65,6 +65,7 @@ def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
     worksheet, faults = examine_worksheet(files.worksheet, method)
     solutions = worksheet.solutions.values()
     found.problems += [*faults, *(problem for solution in solutions for problem in solution.problems)]
+    found.notes += [notice.message for notice in worksheet.notices]
     if solutions and not any(solution.role in ("sample", "check") or solution.problems for solution in solutions):
         message = 'no row has the role "sample" or "check".'
         found.problems.append(Problem("missing", Place(worksheet.path.name), message, "Add one."))

@@ -51,7 +51,7 @@ def in_order(entries: Sequence[SequenceEntry], worksheet: Worksheet) -> list[Seq
 
 def notices_of(entries: Sequence[SequenceEntry], worksheet: Worksheet, method: Method) -> list[Notice]:
     """What every result of the run should say about its exports."""
-    notices = []
+    notices = list(worksheet.notices)
     copies: dict[str, list[str]] = {}
     assumed: dict[str, list[str]] = {}
     for entry in entries:

@@ -10,7 +10,7 @@ from cds_uncertainty.messages import refusal
 
 _GAP = " \u00a0\u202f\u2009'’"
 NUMERAL = rf"[-+]?(?:[1-9]\d{{0,2}}(?:[{_GAP}]\d{{3}}(?!\d))++[\d.,]*+|[.,]?\d[\d.,]*+)(?:[eE][-+]?\d+)?"
-_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _OTHER = {".": ",", ",": "."}
 _IN_LAKHS = r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # 12,34,567
 _FORMS = {
@@ -42,7 +42,7 @@ class Convention:
             if len(marks := _marks(numeral)) == 1:
                 shown.add(marks[0])
                 points_group |= marks == [","] and "." in numeral
-            elif found := _TWO_WAYS.fullmatch(numeral):
+            elif found := TWO_WAYS.fullmatch(numeral):
                 undecided.add(found[1])
         return cls(frozenset(shown), points_group, semicolons and undecided != {".", ","})
 
@@ -59,7 +59,7 @@ class Convention:
     def number(self, numeral: str) -> float:
         """Raises an InputError that lacks only the place."""
         marks = _marks(numeral)
-        if found := _TWO_WAYS.fullmatch(numeral):
+        if found := TWO_WAYS.fullmatch(numeral):
             if not (settled := self._settle(found[1])):
                 message = (
                     f'"{numeral}" could mean {numeral.replace(",", ".")} or {numeral.replace(found[1], "")}, and the '

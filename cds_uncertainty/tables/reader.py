@@ -4,20 +4,21 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice, pairwise
 from pathlib import Path
 
 from cds_uncertainty.messages import Place, refusal
 from cds_uncertainty.tables.cells import Cell, Column, date_orders, folded, numerals_in
 from cds_uncertainty.tables.numbers import EXACT, Convention
+from cds_uncertainty.tables.own_columns import is_label, is_note
 from cds_uncertainty.tables.sheets import MAX_COLUMNS, MAX_ROWS, Grid, RawCell, read_sheets
 from cds_uncertainty.tables.text_files import read_bytes, text_of
 from cds_uncertainty.tables.units import unit
 
-__all__ = ["Cell", "Column", "Table", "TableRow", "read_table", "table_from_rows"]
+__all__ = ["Cell", "Column", "Table", "TableRow", "read_table", "table_from_rows", "with_notes"]
 
 MAX_CELL_LENGTH = 10_000
 _HEADER_WITHIN = 60  # rows that are not empty
@@ -56,7 +57,8 @@ def read_table(path: Path | str, known: Collection[str] = (), text_columns: Coll
         remedy = "Save it as plain .xlsx or .csv."
         raise refusal("file_unreadable", path.name, "this is an .xls workbook, or has a password.", remedy)
     if data.startswith(b"PK\x03\x04"):
-        grid, separator = _choose_sheet(read_sheets(data, path.name), spellings, path), ""
+        sheets = read_sheets(data, path.name, partial(_choose_sheet, known=spellings, path=path))
+        grid, separator = _tidied(next(iter(sheets.values()), {})), ""
     else:
         grid, separator = _split(text_of(data, path.name), spellings, path.name)
     if not grid:
@@ -79,6 +81,26 @@ def table_from_rows(
     if 1 not in grid:
         raise refusal("missing", name, "there are no rows with column names.", "Give a row for each solution.")
     return _table(Path(name), grid, 1, "", _spellings(known), text_columns)
+
+
+def with_notes(table: Table, is_known: Callable[[str], bool], near: Collection[str]) -> Table:
+    """The table with "note_" before the name of each column of its user's own text. None may be close to `near`."""
+    notes = {
+        column.name: replace(column, name=f"note_{column.name}")
+        for column in table.columns
+        if not is_known(column.name)
+        and not column.name.startswith("note")
+        and is_note(column, [row.cells[column.name] for row in table.rows if column.name in row.cells], near)
+    }
+    if not notes:
+        return table
+
+    def renamed(row: TableRow) -> TableRow:
+        cells = (replace(cell, column=notes.get(name, cell.column)) for name, cell in row.cells.items())
+        return TableRow(row.number, {cell.column.name: cell for cell in cells})
+
+    columns = tuple(notes.get(column.name, column) for column in table.columns)
+    return replace(table, columns=columns, rows=tuple(map(renamed, table.rows)))
 
 
 def _given(value: object) -> RawCell:
@@ -105,7 +127,8 @@ def _table(
         del body[min(body)]
     for number, row in body.items():
         _check_fit(row, columns, len(grid[header]), separator, Place(path.name, number))
-    numeric = [i for i, column in columns.items() if column.name not in text_columns and column.name[:4] != "note"]
+    own = [column.name for column in columns.values() if is_label(column) and column.name not in known.values()]
+    numeric = [i for i, c in columns.items() if c.name not in (*text_columns, *own) and c.name[:4] != "note"]
     typed = {row[i].text for row in body.values() for i in numeric if i < len(row) and not row[i].stored}
     convention = Convention.of((numeral for text in typed for numeral in numerals_in(text)), separator == ";")
     orders = date_orders({entry.text for row in body.values() for entry in row if ":" in entry.text})
@@ -179,12 +202,13 @@ def _header_row(grid: Grid, known: Spellings) -> int:
     return next((n for n in worded if len(_titles(top[n])) > 0.67 * widest), worded[0] if worded else best)
 
 
-def _choose_sheet(sheets: Mapping[str, Grid], known: Spellings, path: Path) -> Grid:
-    grids = {}
-    for title, sheet in sheets.items():
-        rows = {n: [RawCell(_tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
-        if grid := {n: row for n, row in rows.items() if _titles(row)}:
-            grids[title] = grid
+def _tidied(sheet: Grid) -> Grid:
+    rows = {n: [RawCell(_tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
+    return {n: row for n, row in rows.items() if _titles(row)}
+
+
+def _choose_sheet(tops: Mapping[str, Grid], known: Spellings, path: Path) -> list[str]:
+    grids = {title: grid for title, top in tops.items() if (grid := _tidied(top))}
     hits = {title: _hits(grid[_header_row(grid, known)], known) for title, grid in grids.items()}
     fitting = [title for title in grids if hits[title] >= min(2, max(hits.values()))]
     wanted = path.stem.rpartition(".")[2]
@@ -193,7 +217,7 @@ def _choose_sheet(sheets: Mapping[str, Grid], known: Spellings, path: Path) -> G
         listed = ", ".join(f'"{title}"' for title in fitting)
         remedy = f'Name the right one "{wanted}".'
         raise refusal("ambiguous", path.name, f"the sheets {listed} could each be meant.", remedy)
-    return grids[fitting[0]] if fitting else {}
+    return fitting
 
 
 def _split(text: str, known: Spellings, name: str) -> tuple[Grid, str]:

@@ -4,8 +4,11 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 from cds_uncertainty.messages import InputError, Place, refusal
@@ -13,7 +16,14 @@ from cds_uncertainty.tables.units import unit
 
 MAX_ROWS = 20_000
 MAX_COLUMNS = 200
-MAX_UNPACKED_BYTES = 50_000_000
+MAX_UNPACKED_BYTES = 50_000_000  # of the sheet that is read, and again of what all sheets share
+MAX_WORKBOOK_BYTES = 500_000_000
+
+_TOP_ROWS, _TOP_BYTES = 100, 1_000_000
+_OF_A_SHEET = re.compile(r"(?:^|/)(?:worksheets|pivotCache|externalLinks)/[^/]*$|calcChain")
+_EMPTY_CELL = re.compile(rb'<c r="[^<>]*+(?:(?<=/)>|></c>)')
+_EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|>\s*+</row>)')
+_NEVER_ZERO = re.compile(r"=(?:[ ()+*/]|(?=[\d.]*[1-9])[\d.]++)++")  # sums and quotients of positive numbers
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,12 +39,13 @@ class RawCell:
 Grid = dict[int, list[RawCell]]  # the rows that are not empty, by their numbers
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, Grid]:
-    """Each visible sheet, by its title."""
+def read_sheets(data: bytes, name: str, choose: Callable[[Mapping[str, Grid]], list[str]] = list) -> dict[str, Grid]:
+    """Visible sheets by their titles. `choose` is shown the top of each, and names those that are to be read whole."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl names each feature that it would not save again
-            return _sheets(archive, data, name)
+            book = _Workbook(archive, data, name)
+            return {title: book.whole(title) for title in choose({title: book.top(title) for title in book.titles})}
     except InputError:
         raise
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
@@ -42,48 +53,92 @@ def read_sheets(data: bytes, name: str) -> dict[str, Grid]:
         raise refusal("file_unreadable", name, "this is not an Excel workbook, or it is damaged.", remedy) from None
 
 
-def _sheets(archive: zipfile.ZipFile, data: bytes, name: str) -> dict[str, Grid]:
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        remedy = "Copy the table to a new file."
-        raise refusal("over_limit", name, f"unpacked, it is over the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB.", remedy)
-    from openpyxl import load_workbook
+class _Workbook:
+    def __init__(self, archive: zipfile.ZipFile, data: bytes, name: str) -> None:
+        self._archive, self._name = archive, name
+        parts = [member for member in archive.infolist() if member.filename.endswith((".xml", ".rels"))]
+        self._check_size(sum(part.file_size for part in parts), MAX_WORKBOOK_BYTES)
+        shared = [part for part in parts if not _OF_A_SHEET.search(part.filename)]
+        self._check_size(sum(part.file_size for part in shared), MAX_UNPACKED_BYTES)
+        from openpyxl import load_workbook
 
-    values, formulas = (
-        load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False) for only in (True, False)
-    )
-    grids = {}
-    for sheet in values.worksheets:
-        if sheet.sheet_state == "visible":
-            xml = archive.read(sheet._worksheet_path)  # the streaming reader does not tell of merged cells
-            grid = _grid(sheet, formulas[sheet.title] if re.search(rb"<(\w+:)?f[ >/]", xml) else sheet, name)
-            _fill_merged(grid, re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"', xml))
-            grids[sheet.title] = grid
-    return grids
+        self._values, self._formulas = (
+            load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False) for only in (True, False)
+        )
+        self.titles = [sheet.title for sheet in self._values.worksheets if sheet.sheet_state == "visible"]
+        # openpyxl takes this mark to be set where it is absent.
+        settings = b"".join(archive.read(part) for part in shared if part.filename.endswith("workbook.xml"))
+        self._never_calculated = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", settings))
+
+    def _check_size(self, size: int, limit: int) -> None:
+        if size > limit:
+            message = f"unpacked, it is over the limit of {limit / 1e6:g} MB."
+            raise refusal("over_limit", self._name, message, "Copy the table to a new file.")
+
+    def _xml(self, title: str, most: int) -> bytes:
+        """A sheet without the cells and rows that hold only a format, up to a little over `most` bytes."""
+        kept, rest = bytearray(), b""
+        with self._archive.open(self._values[title]._worksheet_path) as source:
+            while len(kept) + len(rest) <= most and (chunk := source.read(1 << 20)):
+                rows, start, last = (rest + chunk).rpartition(b"<row ")
+                kept += _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", rows))
+                rest = start + last
+        return bytes(kept + _EMPTY_ROW.sub(b"", _EMPTY_CELL.sub(b"", rest)))
+
+    def _rows(self, book: Any, title: str, xml: bytes, **bounds: int) -> Iterator[Any]:
+        sheet = book[title]
+        sheet.reset_dimensions()  # some programs state them wrongly
+        sheet._get_source = lambda: io.BytesIO(xml)
+        yield from sheet.iter_rows(**bounds)
+
+    def top(self, title: str) -> Grid:
+        """Enough of a sheet to know it by, however large it is."""
+        rows = self._rows(self._values, title, self._xml(title, _TOP_BYTES))
+        grid: Grid = {}
+        with suppress(SyntaxError):  # of XML, where the top ends
+            for number, row in enumerate(islice(rows, 1 << 20), 1):
+                if any(cell.value is not None for cell in row):
+                    grid[number] = [_entry(cell) for cell in row[:MAX_COLUMNS]]
+                if len(grid) > _TOP_ROWS:
+                    break
+        return grid
+
+    def whole(self, title: str) -> Grid:
+        xml = self._xml(title, MAX_UNPACKED_BYTES)
+        self._check_size(len(xml), MAX_UNPACKED_BYTES)
+        values = self._rows(self._values, title, xml)
+        rows = ((row, row) for row in values)
+        if re.search(rb"<(\w+:)?f[ >/]", xml):
+            rows = (pair for pair in zip(values, self._rows(self._formulas, title, xml), strict=True))
+        grid: Grid = {}
+        cells = 0
+        for number, (row, typed) in enumerate(rows, 1):
+            cells += len(row) + 1
+            filled = [i for i, cell in enumerate(typed) if cell.value is not None]
+            if cells > MAX_ROWS * MAX_COLUMNS or (filled and (number > MAX_ROWS or filled[-1] >= MAX_COLUMNS)):
+                message = f"it is over the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns."
+                remedy = "Copy the table to a new file."
+                raise refusal("over_limit", Place(self._name, within=f'sheet "{title}"'), message, remedy)
+            if filled:
+                grid[number] = [self._cell(row[i], typed[i]) for i in range(filled[-1] + 1)]
+        # The streaming reader does not tell of merged cells.
+        _fill_merged(grid, re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"', xml))
+        return grid
+
+    def _cell(self, cell: Any, typed: Any) -> RawCell:
+        """A program that writes a formula stores no result, or a 0 in its place."""
+        if typed.data_type == "f":
+            zero = cell.value in (0, time(), timedelta())
+            stands_in = zero and (self._never_calculated or _NEVER_ZERO.fullmatch(str(typed.value)))
+            if stands_in or (cell.value is None and cell.data_type != "str"):
+                remedy = "Open the file in Excel and save it. In LibreOffice, press Ctrl+Shift+F9 before you save."
+                return RawCell("=", fault=("the formula has no stored result.", remedy))
+        return _entry(cell)
 
 
-def _grid(sheet: Any, formulas: Any, name: str) -> Grid:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    formulas.reset_dimensions()
-    rows = ((row, row) for row in sheet.rows) if formulas is sheet else zip(sheet.rows, formulas.rows, strict=True)
-    grid: Grid = {}
-    cells = 0
-    for number, (row, typed) in enumerate(rows, 1):
-        cells += len(row) + 1
-        filled = [i for i, cell in enumerate(typed) if cell.value is not None]
-        if cells > MAX_ROWS * MAX_COLUMNS or (filled and (number > MAX_ROWS or filled[-1] >= MAX_COLUMNS)):
-            message = f"it is over the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns."
-            remedy = "Copy the table to a new file."
-            raise refusal("over_limit", Place(name, within=f'sheet "{sheet.title}"'), message, remedy)
-        if filled:
-            grid[number] = [_entry(row[i], typed[i].data_type == "f") for i in range(filled[-1] + 1)]
-    return grid
-
-
-def _entry(cell: Any, is_formula: bool) -> RawCell:
+def _entry(cell: Any) -> RawCell:
     value = cell.value
     if value is None:
-        if is_formula and cell.data_type != "str":
-            return RawCell("=", fault=("the formula has no stored result.", "Open the file in Excel and save it."))
         return RawCell()
     if cell.font and cell.font.strike:
         return RawCell(str(value), fault=("the cell is struck out.", "Delete it, or remove the line through it."))

@@ -11,6 +11,7 @@ from adapters.decoding import decode
 from cds_uncertainty.messages import InputError, Place, refusal
 
 MAX_BYTES = 10_000_000
+MAX_KEY_PARTS = 32
 
 _FOREIGN = {
     b"PK\x03\x04": "a Word or Excel document",
@@ -19,6 +20,9 @@ _FOREIGN = {
     b"%PDF": "a PDF",
 }
 _QUOTED = re.compile(r'"(?:[^"\\]|\\.)*+"' r"|'[^']*'")
+_KEY_PART = r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+)"""
+_LONG_KEY, _TOO_LONG_KEY = re.compile(f"{_KEY_PART}{{3}}"), re.compile(f"{_KEY_PART}{{{MAX_KEY_PARTS}}}")
+_MOST_LONG_KEYS = 50_000
 _SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 # "C:\temp\new.toml" is valid TOML, with a tab and a line break in it.
 _SWALLOWED_BACKSLASH = re.compile(r'\b(?:record|logo|file|path)\s*=\s*"(?:[^"\\\n]|\\\\)*+\\[^\\"]')
@@ -65,6 +69,7 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     """The tables of a TOML text. A syntax error names the line and what was probably meant."""
     text = _SPACES.sub(" ", unicodedata.normalize("NFC", text))  # differences that an editor does not show
     lines = text.split("\n")
+    _check_keys(text, name)
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -81,6 +86,15 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         if re.search(r"[\[,]\s*-?\d+,\d+\s*,\s|,\s+-?\d+,\d+\s*\]", bare):  # valid TOML, with twice the numbers meant
             raise _refusal(name, number, lines, "Write decimals with a point, and a space after each comma of a list.")
     return tables
+
+
+def _check_keys(text: str, name: str) -> None:
+    """The parser's memory grows with the square of a key's parts."""
+    for count, found in enumerate(_LONG_KEY.finditer(text)):
+        if count > _MOST_LONG_KEYS or _TOO_LONG_KEY.match(text, found.start()):
+            place = Place(name, line=text.count("\n", 0, found.start()) + 1)
+            message = f"a key is over the limit of {MAX_KEY_PARTS} dotted parts, or too many keys are long."
+            raise refusal("over_limit", place, message, "Check the file.")
 
 
 def _refusal(name: str, number: int, lines: list[str], remedy: str) -> InputError:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from cds_uncertainty.messages import InputError, Place, refusal, suggestion
@@ -31,6 +32,7 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
     known = [word.replace(" ", "_") for word in (*meanings, *wide, "analyte")]
     worded = [word for word, name in meanings.items() if name in LABELS]
     table = reader.read_table(path, known, [*worded, "analyte", "remark", "remarks", "comment", "comments"])
+    table = reader.with_notes(table, partial(_is_known, meanings), (*meanings, "analyte"))
     table = replace(table, rows=tuple(row for row in table.rows if not _is_summary(row)))
     if not table.rows:
         raise refusal("missing", path.name, "there are no rows under the column names.", "Add the study's data.")
@@ -46,6 +48,12 @@ def read_study_table(study: Study, path: Path) -> dict[str, Data]:
         }
         data = Data(labels, numbers, tuple(Place(path.name, row.number) for row in table.rows))
     return {analyte: rows.without("analyte") for analyte, rows in data.split("analyte").items()}
+
+
+def _is_known(meanings: dict[str, str], name: str) -> bool:
+    word = name.replace("_", " ")
+    stem = numbered[1] if (numbered := _NUMBERED.fullmatch(word)) else word
+    return word in (*_COUNTERS, "analyte") or word in meanings or stem in meanings or bool(_SUMMARY.fullmatch(word))
 
 
 def _sorted_columns(

@@ -6,18 +6,18 @@ from pathlib import Path
 
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.messages import InputError, Place, Problem, suggestion
-from cds_uncertainty.tables.reader import Table, TableRow, read_table, table_from_rows
+from cds_uncertainty.tables.reader import Table, TableRow, read_table, table_from_rows, with_notes
 from cds_uncertainty.tables.units import unit
 from cds_uncertainty.worksheet.cells import COLUMNS, TEXT_COLUMNS, WITH_UNITS, CellReader, is_placeholder
 from cds_uncertainty.worksheet.links import link
 from cds_uncertainty.worksheet.rows import RowValues, WorksheetRow
 from cds_uncertainty.worksheet.solutions import Worksheet
+from cds_uncertainty.worksheet.typed_areas import area_notices
 from cds_uncertainty.worksheet.vessels import SolutionRows
 
 _OTHER_WORDS = {
     "weight": "mass", "name": "solution", "type": "role", "volume": "flask", "source": "from", "conc": "concentration",
-    "compound": "analyte", "tablets": "units", "comment": "note", "comments": "note", "remark": "note",
-    "remarks": "note",
+    "compound": "analyte", "tablets": "units",
 }  # fmt: skip
 
 
@@ -59,7 +59,7 @@ def _accepted(worksheet: Worksheet, faults: list[Problem]) -> Worksheet:
 
 
 def _examine(table: Table, method: Method | None) -> tuple[Worksheet, list[Problem]]:
-    path = table.path
+    path, table = table.path, with_notes(table, lambda name: name in COLUMNS, (*COLUMNS, *_OTHER_WORDS))
     faults = _header_faults(table)
     reader = CellReader(method)
     rows: dict[str, list[TableRow]] = {}
@@ -78,7 +78,8 @@ def _examine(table: Table, method: Method | None) -> tuple[Worksheet, list[Probl
         faults.append(Problem("missing", Place(path.name), "there are no rows below the column names.", remedy))
     vessels = {name: _vessel(name, its_rows, reader) for name, its_rows in rows.items()}
     link(vessels, method)
-    return Worksheet(path, {name: vessel.solution for name, vessel in vessels.items()}), faults
+    notices = area_notices([row.cells["areas"] for own in rows.values() for row in own if "areas" in row.cells])
+    return Worksheet(path, {name: vessel.solution for name, vessel in vessels.items()}, tuple(notices)), faults
 
 
 def _header_faults(table: Table) -> list[Problem]:
@@ -89,7 +90,7 @@ def _header_faults(table: Table) -> list[Problem]:
         if column.name not in COLUMNS and not column.name.startswith("note"):
             advice = suggestion(_OTHER_WORDS.get(column.name, column.name), (*COLUMNS, "note"))
             advice = f"{advice} " if advice.startswith("Did") else ""
-            advice += 'A column of your own needs a name that begins with "note".'
+            advice += 'If it should not count, begin its name with "note".'
             message = f'the column "{column.title:.60}" is not known.'
             faults.append(Problem("unknown_name", replace(own, wording=str(place)), message, advice))
         elif column.name in WITH_UNITS:

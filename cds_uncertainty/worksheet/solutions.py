@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.messages import Place, Problem
+from cds_uncertainty.messages import Notice, Place, Problem
 from cds_uncertainty.tables.units import Figure
 
 Role = Literal["standard", "sample", "blank", "spike", "suitability", "check"]
@@ -73,6 +73,7 @@ class Solution:
 class Worksheet:
     path: Path
     solutions: Mapping[str, Solution]  # in the file's order
+    notices: tuple[Notice, ...] = ()  # on how it was read
 
     def place(self, row: int, column: str | None = None) -> Place:
         return Place(self.path.name, row, column)
