@@ -18,7 +18,7 @@ def entries(folder: Path) -> dict[str, Path]:
 def reader_of_folder(folder: Path) -> str | None:
     """The module for a raw folder. One with no signal yet is known by its name, unless it holds a whole sequence."""
     names = entries(folder)
-    if any(name.endswith((".toml", ".d", ".raw")) for name in names):
+    if any(name.endswith((".toml", "worksheet.csv", "worksheet.xlsx", ".d", ".raw")) for name in names):
         return None
     if any(map(_WATERS_SIGNAL.fullmatch, names)):
         return "adapters.raw.waters"

@@ -12,6 +12,7 @@ from cds_uncertainty.automation.discovery import Folder, folders_under
 from cds_uncertainty.automation.jobs import Job, Reply
 from cds_uncertainty.automation.log_file import Log
 from cds_uncertainty.folders.file_patterns import is_export
+from cds_uncertainty.folders.raw_data import RAW_ENDINGS
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Closing, RunPlace, find_places, folded, is_worksheet
 from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
@@ -152,7 +153,8 @@ class _Census:
         self.rows.append(RunRow(self._name(place), state, reason, str(results), status.history, evaluated))
         self._warnings += [f"{self._name(place)}: {warning}" for warning in status.warnings]
         for name in (entry["path"] for entry in status.inputs if entry["role"] == "export" and "/" in entry["path"]):
-            self._claimed_elsewhere.add(Path(os.path.normpath(place.folder / name)).parent)
+            holder = Path(os.path.normpath(place.folder / name)).parent
+            self._claimed_elsewhere |= {holder, holder.parent} if holder.suffix.lower() in RAW_ENDINGS else {holder}
 
     def summary(self, home: Path) -> Summary:
         for folder, runs in self._flat.items():
@@ -163,7 +165,10 @@ class _Census:
                         if entry["role"] == "export":
                             owners.setdefault(entry["path"], []).append(self._name(place))
             self._warnings += _claimed_twice(owners)
-            self._unexplained[folder] = list(_exports(folder, set(self._unexplained[folder]) - owners.keys()))
+            others = set(self._unexplained[folder]) - owners.keys()
+            if owners and not any(name.lower().endswith(RAW_ENDINGS) for name in owners):
+                others = {name for name in others if not name.lower().endswith(RAW_ENDINGS)}  # they were exported
+            self._unexplained[folder] = list(_exports(folder, others))
         for folder, names in self._unexplained.items():
             if names and folder not in self._claimed_elsewhere:
                 reason = f"{min(names)} is an export that no worksheet claims"

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from cds_uncertainty.folders.raw_data import RAW_ENDINGS, files_read
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, RunPlace, find_places
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.storage.status import STATUS_FILE
@@ -19,7 +20,7 @@ class Folder:
     path: Path
     listings: Listings
     places: list[RunPlace] = field(default_factory=list)
-    files: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)  # and raw folders
     error: str | None = None
 
 
@@ -54,7 +55,7 @@ def folders_under(root: Path, out: Path) -> Iterator[Folder]:
         below: list[Path] = []
         for name, entry in listings.starting(path):
             with suppress(OSError):  # a link that leads to itself
-                if not entry.is_dir():
+                if not entry.is_dir() or (name.endswith(RAW_ENDINGS) and files_read(path / entry.name)):
                     files.append(entry.name)
                 elif name not in _OF_THE_SYSTEM and not (places and name == RESULTS_FOLDER):
                     (links if entry.is_symlink() else below).append(path / entry.name)

@@ -10,6 +10,7 @@ from pathlib import Path
 from cds_uncertainty.automation.log_file import Log
 from cds_uncertainty.folders.checksums import stamp_of
 from cds_uncertainty.folders.file_patterns import matches
+from cds_uncertainty.folders.raw_data import RAW_ENDINGS
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Closing, Listings, RunPlace, find_places, folded
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.storage import store
@@ -70,7 +71,7 @@ def _concerned(path: Path, options: Options, worksheet: Path | None, out: Path |
                 return folder, claiming
             if folder == start:
                 unreadable = [place for place, answer in answers if answer is None]
-    if start.suffix.lower() == ".d" and not own[0].worksheets:  # ChemStation's folder of one injection
+    if start.suffix.lower() in RAW_ENDINGS and not own[0].worksheets:  # the folder of one injection
         return start.parent, [place for place in find_places(start.parent, None, listings) if not place.label]
     return start, [place for place in own if worksheet or not place.label] or unreadable
 
@@ -82,7 +83,8 @@ def _claims(place: RunPlace, path: Path, options: Options, out: Path | None, lis
         return True
     try:
         patterns = _patterns(place, options, out, listings)
-        return any(path in (found, found.parent) for p in patterns for found in matches(place.folder, p, listings))
+        claimed = (found for pattern in patterns for found in matches(place.folder, pattern, listings))
+        return any(path == found.parent or path.is_relative_to(found) for found in claimed)
     except (OSError, ValueError):
         return None
 

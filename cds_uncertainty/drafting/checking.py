@@ -15,6 +15,7 @@ from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, unm
 from cds_uncertainty.folders.run_files import RunFiles, find_method, find_runs
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.gum.wording import listed
+from cds_uncertainty.integration import survey_settings
 from cds_uncertainty.messages import InputError, Place, Problem
 from cds_uncertainty.validation import resolve
 from cds_uncertainty.worksheet.reader import examine_worksheet
@@ -92,16 +93,16 @@ def _check_exports(
         found.notes.append(f"{worksheet.path.name}: there are no exports yet, so its file names were not checked.")
     if others:
         found.notes.append(f"No row of {worksheet.path.name} claims {listed([path.name for path in others], 20)}.")
-    channels = dict.fromkeys(analyte.channel for analyte in method.analytes) if method else {}
+    channels = dict.fromkeys((t.channel, t.expected_s) for t in survey_settings(method).targets) if method else {}
     for path in claimed:
         with found.noting():
-            injection = read(path, [channel for channel in channels if channel])
-            for channel in list(channels):
+            injection = read(path, [channel for channel, _ in channels if channel])
+            for channel, expected_s in list(channels):
                 try:
-                    injection.trace(channel)
+                    injection.trace(channel, expected_s)
                 except ExportError as error:
                     found.problems.append(replace(export_problem(error, path), code="unknown_name"))
-                    del channels[channel]  # the other files would only repeat it
+                    del channels[channel, expected_s]  # the other files would only repeat it
     if files.overrides:
         overrides = read_overrides(files.overrides)
         if method and not matched.missing:

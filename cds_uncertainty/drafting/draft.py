@@ -1,5 +1,6 @@
 """Draft a run's method and worksheet from its exports. No figure is invented, and no file is overwritten."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.drafting.method import candidates, method_text
 from cds_uncertainty.drafting.rows import Export, Group, grouped, worksheet_text
 from cds_uncertainty.folders.exports import read
+from cds_uncertainty.folders.raw_data import is_raw
 from cds_uncertainty.folders.run_files import find_method, is_worksheet, listing
 from cds_uncertainty.messages import InputError, refusal
 
@@ -29,7 +31,7 @@ def draft(folder: Path) -> Draft:
     """Write whichever of method.toml and worksheet.csv the folder lacks. A method in a folder above counts."""
     if not folder.is_dir():
         raise refusal("file_missing", folder, "there is no such folder.", "Name the folder that holds the exports.")
-    files = [path for path in listing(folder) if path.is_file()]
+    files = [path for path in listing(folder) if path.is_file() or is_export(path)]
     worksheets, method = [path for path in files if is_worksheet(path.name)], None
     with suppress(InputError):
         method = find_method(folder)
@@ -59,8 +61,11 @@ def draft(folder: Path) -> Draft:
 
 def _exports(files: Sequence[Path]) -> tuple[list[Export], list[str]]:
     exports, unreadable = [], []
-    for path in files:
-        if is_export(path) or path.suffix.casefold() in (".cdf", ".mzml"):
+    found = [path for path in files if is_export(path) or path.suffix.casefold() in (".cdf", ".mzml", ".dx")]
+    exported = [f"{path.stem.casefold()}." for path in found if not is_raw(path)]
+    for path in found:
+        own = re.compile(rf"{re.escape(path.stem.casefold())}[\W_]")
+        if not (is_raw(path) and any(map(own.match, exported))):
             try:
                 injection = read(path)
             except InputError as error:

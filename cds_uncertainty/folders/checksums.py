@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
+from cds_uncertainty.folders.raw_data import files_read
 from cds_uncertainty.messages import InputError, Place, Problem, refusal
 
 
@@ -28,7 +29,11 @@ def undisturbed(*paths: Path) -> Iterator[None]:
 
 
 def sha256_of(path: Path) -> str:
+    """A raw folder's is that of a line "checksum  name" for each file that is read, in small letters."""
     try:
+        if path.is_dir() and (files := files_read(path)) is not None:
+            named = sorted((file.relative_to(path).as_posix().lower(), sha256_of(file)) for file in files)
+            return hashlib.sha256(os.fsencode("".join(f"{checksum}  {name}\n" for name, checksum in named))).hexdigest()
         if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
             raise refusal("file_unreadable", path, "this is a folder or a device, not a file.", "Name the file itself.")
         with path.open("rb") as file:
@@ -47,10 +52,12 @@ def sha256_if_readable(path: Path) -> str | None:
 
 def _stamp(path: Path | str) -> tuple[int, int, int] | None:
     try:
-        facts = os.stat(path)  # noqa: PTH116
+        facts = [os.stat(path)]  # noqa: PTH116
+        if stat.S_ISDIR(facts[0].st_mode):  # a folder's own times do not move when a file in it grows
+            facts += [file.stat() for file in files_read(Path(path)) or ()]
     except (OSError, ValueError):
         return None
-    return facts.st_size, facts.st_mtime_ns, facts.st_ctime_ns
+    return sum(f.st_size for f in facts), max(f.st_mtime_ns for f in facts), max(f.st_ctime_ns for f in facts)
 
 
 def stamp_of(path: Path | str) -> str | None:

@@ -15,7 +15,7 @@ def read(path: str | PathLike[str], channels: Sequence[str] = ()) -> adapters.In
     """Read one injection's export. Its format is told from its content; docs/exports.md lists the formats.
 
     Args:
-        path: The export. It is never changed.
+        path: The export, or a vendor's raw folder. It is never changed.
         channels: Traces to take from its spectra, as in "m/z 118.086".
 
     Returns:

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cds_uncertainty.folders.raw_data import is_raw
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, folded, is_worksheet, listing
 from cds_uncertainty.messages import InputError, Problem, refusal
 
 if TYPE_CHECKING:
     from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
-_EXPORT_ENDINGS = (".cdf", ".mzml", ".mzml.gz")
+_EXPORT_ENDINGS = (".cdf", ".dx", ".mzml", ".mzml.gz")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,10 @@ def _fitting(at: Path, part: str, listings: Listings) -> list[os.DirEntry[str]]:
 
 
 def matches(folder: Path, pattern: str, listings: Listings) -> list[Path]:
-    """Letter case and the sort of slash do not matter. Only * and ? are wild, since file names hold brackets."""
+    """Letter case and the sort of slash do not matter. Only * and ? are wild, since file names hold brackets.
+
+    Raw data counts only if the pattern fits no export, or each injection would count twice.
+    """
     typed = Path(pattern.replace("\\", "/"))
     folders = [folder / typed.anchor if typed.anchor else folder]
     for part in typed.parts[bool(typed.anchor) : -1]:
@@ -66,7 +70,10 @@ def matches(folder: Path, pattern: str, listings: Listings) -> list[Path]:
         return matches(folder, f"{pattern}.*", listings)
     # A broken link is kept, so that it is refused and not silently left out.
     files = [at / entry.name for at, entry in entries if not entry.is_dir() and not is_worksheet(entry.name)]
-    return _exports_among(files) if pattern.endswith("*") else files
+    files = _exports_among(files) if pattern.endswith("*") else files
+    if exported := [path for path in files if path.suffix.lower() != ".dx"]:
+        return exported
+    return files + [at / entry.name for at, entry in entries if entry.is_dir() and is_export(at / entry.name)]
 
 
 def _exports_among(files: list[Path]) -> list[Path]:
@@ -129,4 +136,6 @@ def match_files(folder: Path, worksheet: Worksheet) -> MatchedFiles:
 def unmatched_exports(folder: Path, claimed: set[Path]) -> list[Path]:
     """The folder's exports that are in no row."""
     names = {path.name for path in claimed if path.parent == folder}
-    return [path for path in listing(folder) if path.name not in names and path.is_file() and is_export(path)]
+    exported = bool(claimed) and not any(map(is_raw, claimed))  # then the raw data beside them is not missed
+    others = (path for path in listing(folder) if path.name not in names and not (exported and is_raw(path)))
+    return [path for path in others if is_export(path)]
