@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from itertools import chain, pairwise
+from itertools import chain, combinations, pairwise
 
 from adapters import Injection, acquisition_times
+from adapters.channels import Settings, saw_advice
+from adapters.injection import contrast
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.evaluation.cache import Surveyed
 from cds_uncertainty.gum.wording import listed
@@ -66,7 +68,7 @@ def notices_of(entries: Sequence[SequenceEntry], worksheet: Worksheet, method: M
     if entries and any(solution.areas for solution in worksheet.solutions.values()):
         message = "Some solutions have typed areas and others exports. The typed ones must be in signal × seconds."
         notices.append(Notice("areas_mixed", message))
-    return notices + _other_channels(entries, method) + _strays(entries)
+    return notices + _other_channels(entries, method) + _saws(entries) + _strays(entries)
 
 
 def _strays(entries: Sequence[SequenceEntry]) -> list[Notice]:
@@ -113,17 +115,48 @@ def _unlike_most(
 def _other_channels(entries: Sequence[SequenceEntry], method: Method) -> list[Notice]:
     """A channel that the method names is the same in every export, whatever each calls it."""
     unnamed = {analyte.name for analyte in method.analytes if not analyte.channel}
-    for analyte, entry, contrast in _unlike_most(entries, lambda trace: trace.channel):
+    for analyte, entry, unlike in _unlike_most(entries, lambda trace: trace.channel):
         if analyte in unnamed:
             advice = "Areas of different detectors or wavelengths cannot be compared: export one channel throughout."
-            return [Notice("channels_differ", f"{entry.file}: its channel is {contrast}. {advice}")]
+            return [Notice("channels_differ", f"{entry.file}: its channel is {unlike}. {advice}")]
     return []
+
+
+def _saws(entries: Sequence[SequenceEntry]) -> list[Notice]:
+    files: dict[str, list[str]] = {}
+    for entry in entries:
+        for trace in entry.surveyed.survey.chromatograms:
+            if trace.saw_period:
+                files.setdefault(saw_advice(trace.channel, trace.saw_period), []).append(entry.file)
+    return [Notice("scans_alternate", f"{listed(names, 5)}: {advice}") for advice, names in files.items()]
+
+
+def channel_faults(entries: Sequence[SequenceEntry]) -> dict[str, tuple[Problem, ...]]:
+    """By solution: exports in which an analyte's channel measures something else than in most of the standards."""
+    kinds: dict[str, dict[Settings, list[SequenceEntry]]] = {}
+    for entry in entries:
+        found = entry.surveyed.survey
+        for search in found.searches:
+            if search.chromatogram is not None:
+                measures = found.chromatograms[search.chromatogram].measures
+                kinds.setdefault(search.analyte, {}).setdefault(measures, []).append(entry)
+    faults: dict[str, tuple[Problem, ...]] = {}
+    remedy = 'Name the channel by what it measures, as in "233.1>72.0 CE 15" or "254 nm", or repeat the injection.'
+    for analyte, users in kinds.items():
+        ranked = sorted(users, key=lambda kind: -sum(entry.solution.role == "standard" for entry in users[kind]))
+        for usual, odd in combinations(ranked, 2):
+            if not (words := contrast(odd, usual)):
+                continue
+            for entry in users[odd]:
+                message = f'the channel of "{analyte}" has {words[0]} here, but {words[1]} in {users[usual][0].file}.'
+                faults.setdefault(entry.solution.name, (Problem("conflict", Place(entry.file), message, remedy),))
+    return faults
 
 
 def unit_faults(entries: Sequence[SequenceEntry]) -> dict[str, tuple[Problem, ...]]:
     """By solution: exports whose signal is in another unit than most, so that their areas cannot be compared."""
     remedy = "Export the whole run in one unit."
     return {
-        entry.solution.name: (Problem("unit", Place(entry.file), f"its signal's unit is {contrast}.", remedy),)
-        for _, entry, contrast in _unlike_most(entries, lambda trace: trace.unit)
+        entry.solution.name: (Problem("unit", Place(entry.file), f"its signal's unit is {unlike}.", remedy),)
+        for _, entry, unlike in _unlike_most(entries, lambda trace: trace.unit)
     }

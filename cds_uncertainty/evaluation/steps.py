@@ -76,7 +76,7 @@ def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
     # Where a folder holds many runs, the other exports are theirs.
     if not plan.files.label and (others := [path.name for path in unmatched_exports(folder, claimed)]):
         notices.append(Notice("unclaimed_exports", f"No row of the worksheet claims {listed(others, 20)}."))
-    failures = {**sequence.unit_faults(entries), **failures}
+    failures = {**sequence.unit_faults(entries), **sequence.channel_faults(entries), **failures}
     return Measurements(tuple(sequence.in_order(entries, plan.worksheet)), failures, tuple(notices))
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from adapters.injection import ExportError, Injection, Trace
+from adapters.injection import ExportError, Injection, Trace, measured
+from adapters.spectra.turns import saw_period
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.analytes.overrides import Override
 from cds_uncertainty.integration import windows
@@ -25,6 +26,8 @@ class Chromatogram:
     peaks: tuple[Peak, ...]
     complete: bool = True  # False if only the peaks near the analytes were integrated
     vendor_peaks: tuple[tuple[float, float], ...] = ()  # the CDS's retention times, and areas in its own unit
+    measures: tuple[tuple[str, str], ...] = ()  # what the file says of it: masses, collision energy, wavelength
+    saw_period: int | None = None  # in points, if an analyte's peak alternates like a saw
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def survey(injection: Injection, settings: SurveySettings) -> Survey:
     channels: dict[Trace, list[Target]] = {}
     for target in settings.targets:
         try:
-            channels.setdefault(injection.trace(target.channel), []).append(target)
+            channels.setdefault(injection.trace(target.channel, target.expected_s), []).append(target)
         except ExportError as error:
             searches[target.analyte] = Search(target.analyte, error=str(error))
     chromatograms: list[Chromatogram] = []
@@ -143,6 +146,7 @@ def _integrator(time_s: Floats, signal: Floats) -> Integrator | None:
 def _chromatogram(trace: Trace, integrator: Integrator | None, targets: list[Target], vendor: bool) -> Chromatogram:
     spans = [target.reach_s for target in targets if target.reach_s]
     complete = len(spans) < len(targets)
+    searched = [(target.expected_s - target.window_s, target.expected_s + target.window_s) for target in targets]
     return Chromatogram(
         trace.name,
         trace.unit,
@@ -151,6 +155,8 @@ def _chromatogram(trace: Trace, integrator: Integrator | None, targets: list[Tar
         integrator.peaks(None if complete else spans) if integrator else (),
         complete,
         tuple((peak.rt_s, peak.area) for peak in trace.vendor_peaks) if vendor else (),
+        measures=measured(trace),
+        saw_period=next(filter(None, (saw_period(trace.time_s, trace.signal, span) for span in searched)), None),
     )
 
 

@@ -1,6 +1,5 @@
 """A run whose injections are raw folders, through each command. They are simulated, but for the calibration of SAH."""
 
-import csv
 import hashlib
 import json
 
@@ -52,9 +51,8 @@ def test_the_hook_waits_for_a_folder_that_is_being_written(run, called_with):
 
 def test_the_batch_takes_a_raw_folder_for_an_injection_and_sees_it_change(run):
     def rows():
-        call("batch", run.parent, "--workers", "1")
-        with (run.parent / "uncertainty/summary.csv").open(encoding="utf-8-sig") as file:
-            return [row[:2] for row in csv.reader(file)][1:]
+        runs = json.loads(call("batch", run.parent, "--jobs", "1", "--json").stdout)["runs"]
+        return [[row["run"], row["status"]] for row in runs]
 
     raw.folder(run.parent, {"other/x.D/DAD1A.ch": signal("s_1")})
     assert rows() == [["other", "no worksheet"], ["run", "final"]]
