@@ -6,6 +6,8 @@ from difflib import get_close_matches
 from pathlib import PurePath
 from typing import Any, Literal
 
+from cds_uncertainty.notices import Level, usual_level
+
 # The sorts of problem. Programs depend on them; docs/errors.md says what each means.
 Code = Literal[
     "file_missing", "file_unreadable", "file_incomplete", "cannot_write", "version", "unavailable", "over_limit",
@@ -44,6 +46,10 @@ class Place:
         )
         return self.wording or ", ".join(part for part in parts if part)
 
+    def as_dict(self) -> dict[str, Any]:
+        known = {name: getattr(self, name) or None for name in ("file", "row", "column", "line")}
+        return known | {"key": list(self.key) or None}
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:
@@ -60,8 +66,7 @@ class Problem:
         return f"{place}: {said}" if (place := str(self.place)) else said
 
     def as_dict(self) -> dict[str, Any]:
-        place = {name: getattr(self.place, name) or None for name in ("file", "row", "column", "line")}
-        place["key"] = list(self.place.key) or None
+        place = self.place.as_dict()
         return {"code": self.code, "place": place, "message": self.message, "remedy": self.remedy, "text": str(self)}
 
 
@@ -95,10 +100,36 @@ def refusal(code: Code, place: Place | PurePath | str, message: str, remedy: str
 
 @dataclass(frozen=True, slots=True)
 class Notice:
-    """A warning. Programs depend on its `code`; docs/warnings.md lists each one."""
+    """What the reader of a result should know. docs/warnings.md lists each `code`, on which programs may depend.
+
+    Attributes:
+        code: Its sort.
+        message: What was found, with the figures, and what to do.
+        place: The cell or the key that it points to, if any. The message names it too.
+        factors: What the result would be multiplied by, at the most, if this were allowed for.
+        raised: Its level, if it is graver than its code's.
+    """
 
     code: str
     message: str
+    place: Place | None = None
+    factors: tuple[float, ...] = ()
+    raised: Level | None = None
+
+    @property
+    def level(self) -> Level:
+        """It "blocks" a pass, or is a "warning", or is "advice" that needs no action."""
+        return self.raised or usual_level(self.code)
+
+    def at_level(self, level: Level) -> "Notice":
+        return replace(self, raised=level)
+
+    def as_dict(self) -> dict[str, Any]:
+        where = {"place": self.place.as_dict()} if self.place else {}
+        return {"code": self.code, "message": self.message, "level": self.level, **where}
+
+    def __str__(self) -> str:
+        return f"{self.level.capitalize()} ({self.code}): {self.message}"
 
 
 def significant(number: float, digits: int) -> str:

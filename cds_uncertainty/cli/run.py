@@ -88,7 +88,7 @@ def _print(outcome: StoredRun) -> None:
 def _document(outcome: StoredRun) -> dict[str, Any]:
     document = dict(outcome.document or {"format": 1, "results": []})
     if outcome.notices:
-        held = [{"code": notice.code, "message": notice.message} for notice in outcome.notices]
+        held = [notice.as_dict() for notice in outcome.notices]
         document["warnings"] = [*document.get("warnings", ()), *held]
     return {**document, "errors": list(outcome.status.errors)}
 

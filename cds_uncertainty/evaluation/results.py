@@ -59,7 +59,7 @@ class Result:
         unit: The unit's symbol, as in "mg/ml".
         status: "final", "provisional", "below_limit", "not_detected" or "failed". Report only a final value.
         budget: The uncertainty, line by line. None if the analyte was not detected, or the evaluation failed.
-        warnings: Each has a `code`, which docs/warnings.md explains, and a `message`.
+        warnings: Each has a `code`, which docs/warnings.md explains, a `message` and a `level`.
         not_evaluated: The sources of uncertainty that had no data, and so are not in U.
         role: "sample", or "check" for a solution of known content.
         test: The worksheet's entry under "test", if any.
@@ -130,7 +130,7 @@ class Result:
         title = ", ".join(filter(None, (self.sample, self.test, self.analyte, self.measurand)))
         said = [] if self.status == "final" else [f"{title}: {self.status.replace('_', ' ')}"]
         said += [self.conformity.statement] if self.conformity else []
-        said += [f"Warning ({notice.code}): {notice.message}" for notice in self.warnings]
+        said += map(str, self.warnings)
         said += [f"Not evaluated: {omission.message}" for omission in self.not_evaluated]
         return "".join(map(text_html, said)) + (budget_html(self.budget, title) if self.budget else "")
 

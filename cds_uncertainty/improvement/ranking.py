@@ -6,7 +6,7 @@ exactly by propagating the changed uncertainties, with their correlations and de
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from cds_uncertainty.evaluation.results import Result, RunResults
@@ -156,7 +156,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "status": result.status,
         "limit": result.limit,
         "verdict": result.conformity and result.conformity.verdict,
-        "warnings": [asdict(notice) for notice in result.warnings],
+        "warnings": [notice.as_dict() for notice in result.warnings],
         "not_evaluated": [{"source": str(o.source), "message": o.message} for o in result.not_evaluated],
     }
 
@@ -195,7 +195,7 @@ class WhatIf:
             "run": self.run.name,
             "changes": list(self.changes),
             "assumptions": list(self.assumptions),
-            "warnings": [asdict(notice) for notice in self.warnings],
+            "warnings": [notice.as_dict() for notice in self.warnings],
             "results": [comparison.as_dict() for comparison in self],
             "errors": list(self.errors),
         }

@@ -111,7 +111,7 @@ class Record:
             ],
             "fitness": [row.as_dict() for row in self.fitness],
             "notes": list(findings.notes),
-            "warnings": [{"code": warning.code, "message": warning.message} for warning in findings.warnings],
+            "warnings": [warning.as_dict() for warning in findings.warnings],
             "data": {"columns": headings, "rows": rows},
         }
 

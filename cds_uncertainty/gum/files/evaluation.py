@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -101,7 +101,7 @@ class ModelEvaluation:
 
     def _repr_html_(self) -> str:
         notices = [*self.notices, *(notice for result in self.results for notice in result.notices)]
-        warnings = "".join(text_html(f"Warning ({notice.code}): {notice.message}") for notice in notices)
+        warnings = "".join(text_html(str(notice)) for notice in notices)
         return warnings + "".join(budget_html(result.budget, result.name) for result in self.results)
 
     def as_dict(self) -> dict[str, Any]:
@@ -128,7 +128,7 @@ class ModelEvaluation:
         if result.before:
             before = result.before.as_dict()
             entry["before"] = {key: before[key] for key in ("value", "u", "dof", "k", "U")}
-        return entry | {"warnings": [asdict(notice) for notice in (*self.notices, *result.notices)]}
+        return entry | {"warnings": [notice.as_dict() for notice in (*self.notices, *result.notices)]}
 
 
 def correlations_between(model: Model, budgets: Sequence[Budget]) -> tuple[NamedPair, ...]:

@@ -18,7 +18,7 @@ def run_document(run: RunResults) -> dict[str, Any]:
     """Only lists, dicts, text, finite numbers and None."""
     evidence = {
         "errors": run.errors,
-        "warnings": [asdict(notice) for notice in run.warnings],
+        "warnings": [notice.as_dict() for notice in run.warnings],
         "suitability": [row.as_dict() for row in run.suitability],
         "calibrations": [asdict(curve) for curve in run.calibrations],
         "injections": [_injection(injection) for injection in run.injections],
@@ -68,7 +68,7 @@ def _entry(result: Result, run: RunResults) -> dict[str, Any]:
     preparations = zip(result.solutions, result.preparations, strict=False)  # none, or one for each solution
     details = {
         "reported": wording.reported(result, run.method.laboratory),
-        "warnings": [{"code": notice.code, "message": notice.message} for notice in result.warnings],
+        "warnings": [notice.as_dict() for notice in result.warnings],
         "not_evaluated": [{"source": str(o.source), "message": o.message} for o in result.not_evaluated],
         "limit": result.limit,
         "label_claim": result.label_claim,

@@ -104,7 +104,7 @@ def _stored(evaluation: ModelEvaluation) -> Iterator[str]:
 
 
 def _warnings(notices: Iterable[Notice]) -> list[str]:
-    return [f"Warning ({notice.code}): {notice.message}" for notice in notices]
+    return list(map(str, notices))
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> Iterator[str]:

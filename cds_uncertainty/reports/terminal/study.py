@@ -11,7 +11,7 @@ ROWS_SHOWN = 40
 def study_text(display: Display) -> str:
     facts = [(name, value) for name, value in display.facts if name not in ("source", "evaluated by", "study")]
     lines = [display.title, *(f"  {name}: {value}" for name, value in facts), "", *_table(display.figures)]
-    for paragraph in (*(f"Warning [{w.code}]: {w.message}" for w in display.warnings), *display.notes):
+    for paragraph in (*(f"{w.level.capitalize()} [{w.code}]: {w.message}" for w in display.warnings), *display.notes):
         lines += textwrap.wrap(paragraph, 110, subsequent_indent="  ")
     lines += [""] if display.warnings or display.notes else []
     for table in display.tables:

@@ -1,0 +1,71 @@
+"""How grave each notice is. docs/warnings.md shows this table, and says when a notice is raised above its level."""
+
+from typing import Literal
+
+# From the gravest. One that blocks takes away a pass; advice is true, and needs no action.
+Level = Literal["blocks", "warning", "advice"]
+
+_CODES: dict[Level, str] = {
+    "blocks": """
+        suitability_failed
+        row_repeated content_impossible area_doubtful
+    """,
+    "warning": """
+        standards_disagree preparations_disagree blanks_disagree recoveries_disagree replicates_scatter lack_of_fit
+        intercept_ignored outside_range check_missed sequence_drift standard_left_out not_bracketed recovery_differs
+        recovery_significant recovery_from_spikes
+        partly_detected peak_may_be_hidden peak_near_window two_candidates retention_jump peak_clipped peak_cut_off
+        peak_gap peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
+        vendor_area_outside construction_outside vendor_peak_not_found scans_alternate
+        failed no_repeatability no_between_units no_uncertainty water_unused water_twice term_negligible
+        unclaimed_exports duplicate_export other_sequence channels_differ export_assumed areas_mixed provisional
+        sequence_incomplete file_locked
+        record_expired record_out_of_range record_of_other_analyte study_small study_incomplete drift_significant
+        brackets_differ limits_extrapolated unfit_for_specification uncertainty_above_target top_down_exceeds_budget
+        uniformity_not_judged
+        nonlinear second_order zero_uncertainty linear_not_validated monte_carlo_marginal monte_carlo_unsettled
+        monte_carlo_correlation monte_carlo_lost_trials monte_carlo_refused unused_input log_is_natural
+        stored_result_differs change_without_effect source_dropped excess_dropped
+    """,
+    "advice": """
+        scatter_grows_with_level peak_in_blank internal_standard_varies
+        not_detected below_limit vendor_area_unit area_ambiguous total_omits
+        negative_variance
+        monte_carlo_no_moment dof_approximate correlations_skipped intermediate_omitted workbench_normal_dof
+    """,
+}
+LEVELS: dict[str, Level] = {code: level for level, codes in _CODES.items() for code in codes.split()}
+
+# What stands beside a verdict that a notice blocks.
+_REASONS = {
+    "suitability_failed": "a system suitability test failed",
+    "preparation_outside": "a preparation is outside the specification",
+    "row_repeated": "a row of the worksheet is repeated",
+    "name_contradicted": "an export names another solution",
+    "input_implausible": "an input is implausible",
+    "date_implausible": "a solution's age is implausible",
+    "far_from_claim": "the result is far from the nominal content",
+    "area_doubtful": "a typed area may be misread",
+    "content_impossible": "the content is impossible",
+    "uncertainty_implausible": "the uncertainty is implausibly large",
+    "check_missed": "a check was missed",
+    "outside_range": "the result is outside the calibrated range",
+    "peak_may_be_hidden": "other signal may hide the peak",
+    "peak_near_window": "a peak near the window may be the analyte",
+    "peak_bent_flank": "the peak may hide a neighbour",
+}
+
+
+def usual_level(code: str) -> Level:
+    """A code that is not ours, as from a user's own fragment, is a warning."""
+    return LEVELS.get(code, "warning")
+
+
+def reason_for(code: str) -> str:
+    """Why a notice of this code blocks a verdict, in a few words."""
+    return _REASONS.get(code, code.replace("_", " "))
+
+
+def either_way(factor: float) -> tuple[float, ...]:
+    """For a result that may be off by this factor, in a direction that is not known."""
+    return (factor, 1 / factor) if factor else (factor,)
