@@ -107,6 +107,12 @@ def setting_value(key: str, written: str) -> str:
     return f"{abs(number) if key == 'CE' else number:g}"
 
 
+def energy_in(label: str) -> Settings:
+    """The collision energy in a text export's label, as in "MRM CID@15.0" or "CE: -20.0"."""
+    found = re.search(r"\b(?:CID@|CE ?[:=] ?)(-?\d{1,4}(?:\.\d+)?)", label)
+    return (("CE", setting_value("CE", found[1])),) if found else ()
+
+
 def has_settings(stated: Settings, wanted: Settings) -> bool:
     return all(dict(stated).get(key, _UNSTATED) == value for key, value in wanted)
 

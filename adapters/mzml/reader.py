@@ -11,7 +11,7 @@ import numpy as np
 from adapters.channels import Polarity
 from adapters.decoding import decode
 from adapters.errors import MAX_FILE_POINTS, MAX_TRACES, ExportError, check_limit, damaged
-from adapters.facts import from_stamp, seconds_per
+from adapters.facts import seconds_per, stamped
 from adapters.injection import Injection, Trace
 from adapters.mzml.arrays import decode_array
 from adapters.mzml.settings import settings_of
@@ -52,16 +52,16 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
         reader.assumptions.append(f"{reader.untimed} spectra have no time, and are left out.")
     if reader.empty:
         reader.assumptions.append(f"{reader.empty} chromatograms have no points, and are left out.")
-    return Injection(
+    injection = Injection(
         path,
         "mzML",
         (*traces, *extracted),
         sample_name=reader.samples.get(reader.run.get("sampleRef", next(iter(reader.samples), "")))
         or _run_name(reader.run.get("id", "")),
-        acquired=from_stamp(reader.run.get("startTimeStamp")),
         assumptions=tuple(reader.assumptions),
         spectra=spectra.descriptions(),
     )
+    return stamped(injection, reader.run.get("startTimeStamp"))
 
 
 class _Array:

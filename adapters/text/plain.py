@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adapters.channels import energy_in
 from adapters.errors import MAX_TRACES, ExportError, check_limit
 from adapters.facts import dated, microlitres, seconds_per
 from adapters.injection import Injection, Trace
@@ -152,5 +153,5 @@ def traces_of(
         name, unit = layout.name_and_unit(heading)
         name = (title if single else None) or name or ("signal" if single else f"column {column + 1}")
         q1, q3 = map(float, found.groups()) if (found := _TRANSITION.search(name[:300])) else (None, None)
-        traces.append(Trace(name, unit, time, values, q1, q3))
+        traces.append(Trace(name, unit, time, values, q1, q3, settings=energy_in(name[:300])))
     return traces

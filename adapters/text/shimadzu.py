@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from adapters.channels import energy_in
 from adapters.errors import MAX_PEAKS, ExportError, check_limit, damaged, incomplete
 from adapters.facts import dated, microlitres
 from adapters.injection import Injection, Trace, VendorPeak
@@ -114,6 +115,7 @@ def _chromatogram(text: Text, section: _ShimadzuSection, delimiter: str, assumpt
             q3=float(masses[2]) if masses and masses[2] else None,
             polarity="+" if "+)" in label else "-" if "-)" in label else None,
             wavelength_nm=figure(fields.get("Wavelength")) or None,
+            settings=energy_in(label),
         )
     ]
 

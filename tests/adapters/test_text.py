@@ -189,6 +189,11 @@ def test_signals_stacked_in_one_table_are_channels(tmp_path, form):
     assert_is_the_simulated_trace(read(path).trace("254 nm"))
 
 
+def test_a_text_exports_transition_is_chosen_by_its_collision_energy(tmp_path):
+    text = "".join(f'#"MRM CID@{volts} (233.1 -> 72.0)"\n#X(Minutes),Y(Counts)\n{rows(",")}' for volts in (15.0, 30.0))
+    assert "CID@30.0" in read(saved(tmp_path, text)).trace("233.1>72 CE 30").name
+
+
 def test_titled_tables_below_one_another_are_channels(tmp_path):
     text = "".join(f'#"+ESI MRM ({q1} -> 72.0)"\n#X(Minutes),Y(Counts)\n{rows(",")}' for q1 in (233.1, 240.1))
     injection = read(saved(tmp_path, text))
