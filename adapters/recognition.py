@@ -76,7 +76,13 @@ def reader_of(head: bytes) -> str | None:
         return "adapters.mzml.reader"
     if packed:
         return None
+    if is_allotrope(text):
+        return "adapters.allotrope"
     return next((f"adapters.text.{name}" for name, pattern in _TEXT_FORMATS if re.search(pattern, text)), None)
+
+
+def is_allotrope(text: str) -> bool:
+    return bool(re.match(r'(?s)\s*\{.*?(?:"\$asm\.manifest"|chromatography aggregate document")', text[:HEAD_BYTES]))
 
 
 def is_other_netcdf(head: bytes, path: Path) -> bool:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cds_uncertainty.fragments.result.user_terms import Step
     from cds_uncertainty.gum import Budget, Quantity
     from cds_uncertainty.improvement.rerun import what_if
+    from cds_uncertainty.peak_tables import read_peak_table
     from cds_uncertainty.studies.validating import validate
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "evaluate",
     "evaluate_model",
     "read",
+    "read_peak_table",
     "validate",
     "what_if",
 ]
@@ -50,6 +52,7 @@ _HOMES = {
     "Session": "evaluation.session",
     "evaluate": "evaluation.session",
     "read": "folders.exports",
+    "read_peak_table": "peak_tables",
     "evaluate_model": "evaluation.free_form",
     "validate": "studies.validating",
     "what_if": "improvement.rerun",

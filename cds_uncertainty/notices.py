@@ -8,6 +8,7 @@ Level = Literal["blocks", "warning", "advice"]
 _CODES: dict[Level, str] = {
     "blocks": """
         suitability_failed
+        table_peak_missed
         row_repeated content_impossible area_doubtful
     """,
     "warning": """
@@ -17,6 +18,7 @@ _CODES: dict[Level, str] = {
         partly_detected peak_may_be_hidden peak_near_window two_candidates retention_jump peak_clipped peak_cut_off
         peak_gap peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
         vendor_area_outside construction_outside vendor_peak_not_found scans_alternate
+        manual_integration excluded_in_cds table_retention table_peak_unbracketed injections_share_name
         failed no_repeatability no_between_units no_uncertainty water_unused water_twice term_negligible
         unclaimed_exports duplicate_export other_sequence channels_differ export_assumed areas_mixed provisional
         sequence_incomplete file_locked
@@ -52,6 +54,7 @@ _REASONS = {
     "outside_range": "the result is outside the calibrated range",
     "peak_may_be_hidden": "other signal may hide the peak",
     "peak_near_window": "a peak near the window may be the analyte",
+    "table_peak_missed": "the CDS has missed a clear peak",
     "peak_bent_flank": "the peak may hide a neighbour",
 }
 

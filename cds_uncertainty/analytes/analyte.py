@@ -85,6 +85,7 @@ class Analyte(PeakSettings, AnalyteDecisions):
 
     Args:
         name: As in the worksheet's column `analyte`.
+        table_name: The compound's name in the CDS's peak table, if that is another.
         retention_time: Where the peak is expected. Give this or `relative_retention`.
         relative_retention: To the reference peak, else to the main analyte.
         window: How far to look on either side.
@@ -128,6 +129,9 @@ class Analyte(PeakSettings, AnalyteDecisions):
 
     name: Name
     """Name: as in the worksheet's column `analyte`."""
+    table_name: Name | None = None
+    """Name in the peak table: the CDS's name for the compound. With it, no `retention_time` is needed unless there
+    are traces too. Default: the analyte's name."""
 
     purity: Annotated[Stated, _RATIO, between(0.02, 1.5)] | None = None
     """Purity: of the reference substance, from its certificate. It may exceed 100 %."""
@@ -187,7 +191,8 @@ class Analyte(PeakSettings, AnalyteDecisions):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.retention_time is None) == (self.relative_retention is None):
+        times = (self.retention_time is not None) + (self.relative_retention is not None)
+        if times == 2 or not (times or self.table_name):
             raise key_fault(
                 "missing", 'give either retention_time, as in "3.37 min", or relative_retention.', key="retention_time"
             )

@@ -28,6 +28,7 @@ class Method(MethodTables):
         balances: Other balances, by name.
         glassware: Flasks and pipettes, by size or by name.
         integration: How peaks are found and integrated.
+        peak_table: How the CDS's table of areas is read.
         calibration: How areas become contents.
         impurities: The main analyte, and what is done with unspecified peaks.
         totals: Sums of results.

@@ -15,6 +15,7 @@ from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.analytes.peak_settings import Integration
 from cds_uncertainty.analytes.schema import AlsoTyped
 from cds_uncertainty.analytes.stated import Stated, error_in
+from cds_uncertainty.analytes.table_settings import TableSettings
 from cds_uncertainty.analytes.toml_table import AnyUnit, Name, ResultFigure, TomlTable, key_fault, readable
 from cds_uncertainty.tables.units import AMOUNTS, CONTENTS
 
@@ -172,6 +173,8 @@ class MethodTables(MethodDecisions):
     """Glassware: flasks and pipettes, each under a size such as "50 ml flask", an item's name, or "default"."""
     integration: Integration = Integration()
     """Integration: how peaks are found and integrated."""
+    peak_table: TableSettings = TableSettings()
+    """Peak table: how the CDS's table of areas is read."""
     calibration: Calibration = Calibration()
     """Calibration: how the standards turn areas into contents."""
     impurities: Impurities = Impurities()

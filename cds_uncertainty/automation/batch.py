@@ -97,11 +97,14 @@ class _Census:
         except InputError as error:
             self.rows.append(RunRow(self._name(place), "failed", str(error)))
             return
+        options = options.keeping_peaks(status.options) if status else options
         if status is None or status.state in ("failed", "writing"):
             self.jobs.append(Job(place, results, options, "filled"))
             return
         try:
-            changes = changes_since(status, place.files(options.method, folder.listings), folder.listings)
+            changes = changes_since(
+                status, place.files(options.method, folder.listings, options.peaks), folder.listings
+            )
             own, shared = bool(changes.own), "; ".join(changes.shared.values())
         except (OSError, ValueError) as error:
             changes, own, shared = None, len(place.worksheets) > 1, str(error)
@@ -111,7 +114,9 @@ class _Census:
             self._add(place, results, status, outdated=shared)
             return
         # A sequence that was declared over stays so, whatever is missing.
-        over = status.closing == "closed" and changes and changes.own.keys().isdisjoint(("export", "worksheet"))
+        over = (
+            status.closing == "closed" and changes and changes.own.keys().isdisjoint(("export", "peaks", "worksheet"))
+        )
         idle = status.waiting_for and not own and _is_overdue(place, status)
         wanted: Closing = "closed" if over else "overdue" if idle else "filled"
         written = is_complete(results, status) and options.is_met_by(status.options)

@@ -10,6 +10,7 @@ from pathlib import Path
 from cds_uncertainty.automation.log_file import Log
 from cds_uncertainty.folders.checksums import stamp_of
 from cds_uncertainty.folders.file_patterns import matches
+from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.folders.raw_data import RAW_ENDINGS
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Closing, Listings, RunPlace, find_places, folded
 from cds_uncertainty.messages import InputError
@@ -82,11 +83,17 @@ def _claims(place: RunPlace, path: Path, options: Options, out: Path | None, lis
     if path.parent == place.folder and folded(path.name) in map(folded, definitions):
         return True
     try:
+        if path.resolve() in map(Path.resolve, place.peak_tables(_for(place, options).peaks, listings)):
+            return True
         patterns = _patterns(place, options, out, listings)
         claimed = (found for pattern in patterns for found in matches(place.folder, pattern, listings))
         return any(path == found.parent or path.is_relative_to(found) for found in claimed)
     except (OSError, ValueError):
         return None
+
+
+def _for(place: RunPlace, options: Options) -> Options:
+    return replace(options, peaks=options.peaks and from_folder(options.peaks, place.folder))
 
 
 def _patterns(place: RunPlace, options: Options, out: Path | None, listings: Listings) -> Sequence[str]:
@@ -115,6 +122,7 @@ def _update(
     place: RunPlace, results: Path, options: Options, log: Log, final: bool, wait_s: float, among_many: bool
 ) -> Status:
     earlier = read_status(results)
+    options = _for(place, options).keeping_peaks(earlier.options if earlier else {})
     if not final and not any(map(os.path.lexists, place.worksheets)):
         name = place.worksheets[0] if place.worksheets else place.folder / "worksheet.csv"
         status = Status("waiting", closing="counted", waiting_for=[f"a worksheet: {name}"])
@@ -124,11 +132,11 @@ def _update(
     closing: Closing = "closed" if final else "counted"
     if earlier and earlier.state not in ("failed", "writing"):
         with suppress(OSError, ValueError):  # the evaluation names the fault
-            changes = changes_since(earlier, place.files(options.method), Listings())
+            changes = changes_since(earlier, place.files(options.method, peaks=options.peaks), Listings())
             if not changes.own and changes.shared and among_many and earlier.state == "final":
                 log(f"{place.name}: outdated and left alone, as {'; '.join(changes.shared.values())}")
                 return replace(earlier, errors=())
-            if not final and changes.own.keys().isdisjoint(("export", "worksheet")):
+            if not final and changes.own.keys().isdisjoint(("export", "peaks", "worksheet")):
                 closing = earlier.closing  # a late call does not reopen a sequence
             settled = earlier.state == "final" or earlier.closing == closing
             written = is_complete(results, earlier) and options.is_met_by(earlier.options)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from cds_uncertainty.cli.common import JsonFlag, print_json
+from cds_uncertainty.cli.run import PeaksOption
 
 
 def command(
@@ -17,12 +18,13 @@ def command(
     worksheet: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The worksheet.", show_default="each one in the folder")
     ] = None,
+    peaks: PeaksOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """List all the problems of a method and a worksheet. Nothing is integrated or written."""
     from cds_uncertainty.drafting.checking import check
 
-    found = check(folder, method, worksheet)
+    found = check(folder, method, worksheet, peaks)
     if as_json:
         omissions = [asdict(omission) for omission in found.not_evaluated]
         texts = {"errors": found.errors, "notes": found.notes, "not_evaluated": omissions}

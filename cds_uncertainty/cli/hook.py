@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cds_uncertainty.cli.common import USUAL, DecimalCommaFlag, FormatsOption, parse_formats
-from cds_uncertainty.cli.run import MethodOption, OutOption, WorksheetOption
+from cds_uncertainty.cli.run import MethodOption, OutOption, PeaksOption, WorksheetOption
 from cds_uncertainty.messages import InputError
 from cds_uncertainty.storage.options import Options
 
@@ -16,6 +16,7 @@ def command(
     path: Annotated[Path, typer.Argument(metavar="PATH", readable=False, help="The new export, or the run's folder.")],
     method: MethodOption = None,
     worksheet: WorksheetOption = None,
+    peaks: PeaksOption = None,
     out: OutOption = None,
     final: Annotated[bool, typer.Option("--final", help="The sequence is over: no injection will follow.")] = False,
     formats: FormatsOption = USUAL,
@@ -25,7 +26,7 @@ def command(
     ] = 5,
 ) -> None:
     """Bring a running sequence's results up to date. For the CDS to call."""
-    options = Options(method, parse_formats(formats), decimal_comma)
+    options = Options(method, parse_formats(formats), decimal_comma, peaks=peaks)
 
     from cds_uncertainty.automation.hook import hook
     from cds_uncertainty.automation.log_file import Log

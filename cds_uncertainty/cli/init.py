@@ -6,15 +6,17 @@ from typing import Annotated
 import typer
 
 from cds_uncertainty.cli.common import complain
+from cds_uncertainty.cli.run import PeaksOption
 
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder that holds the exports.")],
+    peaks: PeaksOption = None,
 ) -> None:
-    """Draft method.toml and worksheet.csv from a folder's exports. Nothing is overwritten."""
+    """Draft method.toml and worksheet.csv from a folder's exports or its peak table. Nothing is overwritten."""
     from cds_uncertainty.drafting.draft import draft
 
-    drafted = draft(folder)
+    drafted = draft(folder, peaks)
     for path in drafted.kept:
         print(f"Kept {path}, which was there already.")
     for path in drafted.written:
@@ -32,6 +34,6 @@ def command(
         complain(f"Left out: {message}")
     if drafted.written:
         print("Fill in the result's unit and what went into each solution. Then see what is missing:")
-        print(f'  cds-uncertainty check "{folder}"')
+        print(f'  cds-uncertainty check "{folder}"' + (f' --peaks "{drafted.peaks}"' if drafted.peaks else ""))
     if drafted.unreadable:
         raise typer.Exit(1)

@@ -18,6 +18,7 @@ from cds_uncertainty.cli.common import (
     parse_formats,
     print_json,
 )
+from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.storage.options import Options
 
 if TYPE_CHECKING:
@@ -29,6 +30,10 @@ MethodOption = Annotated[
 WorksheetOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Otherwise worksheet.csv or .xlsx, and each NAME.worksheet.csv.")
 ]
+PeaksOption = Annotated[
+    str | None,
+    typer.Option(metavar="TABLE", help="The CDS's peak table, a folder of them, or a pattern. Otherwise peaks.*."),
+]
 OutOption = Annotated[Path | None, typer.Option(metavar="DIR", help="Write here, and not to FOLDER/uncertainty.")]
 
 
@@ -36,6 +41,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="The folder with the exports and the worksheet.")],
     method: MethodOption = None,
     worksheet: WorksheetOption = None,
+    peaks: PeaksOption = None,
     out: OutOption = None,
     formats: FormatsOption = USUAL,
     decimal_comma: DecimalCommaFlag = False,
@@ -49,7 +55,9 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Evaluate a run: each result with its uncertainty and budget."""
-    options = Options(method, parse_formats(formats), decimal_comma, parse_trials(monte_carlo), seed, export_model)
+    named = from_folder(peaks, folder) if peaks else None
+    trials = parse_trials(monte_carlo)
+    options = Options(method, parse_formats(formats), decimal_comma, trials, seed, export_model, named)
 
     from cds_uncertainty.folders.run_files import find_places
 

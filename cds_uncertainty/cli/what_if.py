@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cds_uncertainty.cli.common import JsonFlag, complain, print_json
-from cds_uncertainty.cli.run import MethodOption
+from cds_uncertainty.cli.run import MethodOption, PeaksOption
 
 
 def command(
@@ -24,6 +24,7 @@ def command(
     ] = None,
     method: MethodOption = None,
     worksheet: Annotated[Path | None, typer.Option(metavar="FILE", help="Otherwise worksheet.csv or .xlsx.")] = None,
+    peaks: PeaksOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """See U before and after a change, or rank the practical changes. Writes nothing."""
@@ -36,7 +37,7 @@ def command(
     from cds_uncertainty.improvement.rerun import what_if
     from cds_uncertainty.reports.terminal.what_if import what_if_text
 
-    answer = what_if(folder, asked, method=method, worksheet=worksheet)
+    answer = what_if(folder, asked, method=method, worksheet=worksheet, peaks=peaks)
     if as_json:
         print_json(answer.as_dict())
     else:

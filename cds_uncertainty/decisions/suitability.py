@@ -76,6 +76,8 @@ def _why(figure: str, reading: Reading, method: Method) -> str:
         return "no peak to measure"
     if reading.origin == "typed":
         return "its areas were typed, and this needs the export"
+    if reading.origin == "table" and not reading.figures:
+        return "its area is that of the peak table, and this needs the export too"
     if figure == "retention_factor" and not method.integration.hold_up_time:
         return "the method gives no [integration] hold_up_time"
     if figure == "signal_to_noise":

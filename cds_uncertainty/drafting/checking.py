@@ -10,8 +10,12 @@ from cds_uncertainty.analytes import Method
 from cds_uncertainty.analytes.overrides import check_overrides, read_overrides
 from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.drafting.dry_run import dry_run
+from cds_uncertainty.evaluation.tabled.choice import choose
+from cds_uncertainty.evaluation.tabled.claims import Claims, claims_of
+from cds_uncertainty.evaluation.tabled.entries import check_table_overrides
 from cds_uncertainty.folders.exports import export_problem, read
 from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, unmatched_exports
+from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.folders.run_files import RunFiles, find_method, find_runs
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.gum.wording import listed
@@ -42,10 +46,10 @@ class Checked:
             self.problems += error.problems
 
 
-def check(folder: Path, method: Path | None = None, worksheet: Path | None = None) -> Checked:
+def check(folder: Path, method: Path | None = None, worksheet: Path | None = None, peaks: str | None = None) -> Checked:
     found, usable, runs = Checked(), None, []
     with found.noting():
-        runs = find_runs(folder, method or folder / "method.toml", worksheet)
+        runs = find_runs(folder, method or folder / "method.toml", worksheet, peaks and from_folder(peaks, folder))
     if folder.is_dir():
         with found.noting():
             method = method or find_method(folder)
@@ -70,15 +74,45 @@ def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
     if solutions and not any(solution.role in ("sample", "check") or solution.problems for solution in solutions):
         message = 'no row has the role "sample" or "check".'
         found.problems.append(Problem("missing", Place(worksheet.path.name), message, "Add one."))
-    matched = match_files(files.folder, worksheet)
+    files, matched = (
+        files.with_tables(method.peak_table.files if method else None),
+        match_files(files.folder, worksheet),
+    )
+    claims = Claims(matched)
+    with found.noting():
+        claims = claims_of(files, method, worksheet, matched)
     if method and not faults:
-        errors, omissions = dry_run(method, worksheet, {name: len(paths) for name, paths in matched.files.items()})
+        counts = {name: len(own) for name, own in (claims.injections or matched.files).items()}
+        bare = {name for name, paths in claims.matched.files.items() if claims.from_tables and not paths}
+        errors, omissions = dry_run(method, worksheet, counts, bare)
         found.problems += errors
         found.not_evaluated += omissions
     elif solutions:
         cause = "method" if method is None else "worksheet's columns and names"
         found.notes.append(f"The glassware and the solutions' contents can be checked once the {cause} can be read.")
-    _check_exports(files, worksheet, matched, method, found)
+    if claims.from_tables:
+        _check_tables(files, worksheet, claims, method, found)
+    elif not files.peaks:
+        _check_exports(files, worksheet, matched, method, found)
+
+
+def _check_tables(files: RunFiles, worksheet: Worksheet, claims: Claims, method: Method | None, found: Checked) -> None:
+    found.problems += claims.matched.faults.values()
+    if files.peaks or files.peaks_named or claims.checksums:
+        found.problems += claims.matched.missing.values()
+    else:
+        found.notes.append(f"{worksheet.path.name}: there is no peak table yet, so its names were not checked.")
+    if claims.unclaimed:
+        found.notes.append(f"No row of {worksheet.path.name} claims {listed(claims.unclaimed, 20)}.")
+    pairs = [(worksheet.solutions[name], each) for name, own in claims.injections.items() for each in own]
+    found.notes += [notice.message for _, each in pairs for notice in each.notices]
+    if method is None:
+        return
+    for (solution, _), rows in zip(pairs, choose([each for _, each in pairs], method), strict=True):
+        problems = [row.problem for row in rows.values() if row.problem]
+        found.problems += problems if solution.role != "blank" or method.calibration.subtract_blank != "none" else []
+    if files.overrides and not claims.matched.missing:
+        check_table_overrides(files.overrides, read_overrides(files.overrides), claims, method)
 
 
 def _check_exports(

@@ -1,6 +1,7 @@
 """Draft a run's method and worksheet from its exports. No figure is invented, and no file is overwritten."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,12 +11,18 @@ import numpy as np
 
 from adapters import is_export
 from cds_uncertainty.analytes.toml_files import read_method
+from cds_uncertainty.drafting.from_table import Listed, measured, table_candidates, table_groups, table_worksheet
 from cds_uncertainty.drafting.method import candidates, method_text
 from cds_uncertainty.drafting.rows import Export, Group, grouped, worksheet_text
+from cds_uncertainty.evaluation.tabled.claims import read_for
 from cds_uncertainty.folders.exports import read
+from cds_uncertainty.folders.file_patterns import relative
+from cds_uncertainty.folders.peak_files import ENDINGS, from_folder
 from cds_uncertainty.folders.raw_data import is_raw
-from cds_uncertainty.folders.run_files import find_method, is_worksheet, listing
+from cds_uncertainty.folders.run_files import Listings, RunPlace, find_method, is_worksheet, listing
+from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.messages import InputError, refusal
+from cds_uncertainty.peak_tables import has_only_peaks
 
 
 @dataclass(frozen=True)
@@ -25,9 +32,10 @@ class Draft:
     groups: tuple[Group, ...]
     analytes: tuple[str, ...]
     unreadable: tuple[str, ...]  # a message for each export that was left out
+    peaks: str | None = None  # what --peaks must name, since nothing else does
 
 
-def draft(folder: Path) -> Draft:
+def draft(folder: Path, peaks: str | None = None) -> Draft:
     """Write whichever of method.toml and worksheet.csv the folder lacks. A method in a folder above counts."""
     if not folder.is_dir():
         raise refusal("file_missing", folder, "there is no such folder.", "Name the folder that holds the exports.")
@@ -38,6 +46,9 @@ def draft(folder: Path) -> Draft:
     kept = (*([method] if method else []), *worksheets)
     if method and worksheets:
         return Draft((), kept, (), (), ())
+    named = peaks and from_folder(peaks, folder)
+    if tables := _tables(folder, named, [path for path in files if path not in kept]):
+        return _from_tables(folder, *tables, method, bool(worksheets), kept)
     exports, unreadable = _exports([path for path in files if path not in kept])
     groups, analytes, written = grouped(exports), [], []
     if method:
@@ -57,6 +68,49 @@ def draft(folder: Path) -> Draft:
         # Excel takes a CSV file for UTF-8 only if it has the mark.
         written.append(_create(folder / "worksheet.csv", text, "utf-8" if text.isascii() else "utf-8-sig"))
     return Draft(tuple(written), kept, () if worksheets else tuple(groups), tuple(analytes), tuple(unreadable))
+
+
+def _tables(folder: Path, named: str | None, files: Sequence[Path]) -> tuple[Sequence[Path], str] | None:
+    """The peak tables, and the pattern for them; it is empty where each is a file of the worksheet."""
+    if found := RunPlace(folder).peak_tables(named, Listings()):
+        return found, named or ("peaks.*" if found[0].parent == folder else "peaks")
+    if named:
+        raise refusal("file_missing", folder, f'"{named}" matches no peak table.', "Check its name.")
+    tables = [path for path in files if path.suffix.lower() in ENDINGS and has_only_peaks(path)]
+    if any(is_export(path) for path in files if path not in tables):
+        return None
+    return (tables, "") if tables else None
+
+
+def _from_tables(
+    folder: Path, paths: Sequence[Path], pattern: str, method: Path | None, has_worksheet: bool, kept: tuple[Path, ...]
+) -> Draft:
+    stated = read_method(method) if method else None
+    tables = [read_for(stated, path) for path in paths]
+    if not pattern and any(len(table.injections) > 1 for table in tables):
+        if len(tables) > 1:
+            problem = f"it holds several peak tables: {listed([path.name for path in paths], 6)}."
+            raise refusal("ambiguous", folder, problem, "Name the right one with --peaks.")
+        pattern = paths[0].name
+    uses = Counter(each.name for table in tables for each in table.injections)
+    injections = [
+        Listed(each, each.name if pattern and uses[each.name] == 1 else relative(table.path, folder))
+        for table in tables
+        for each in table.injections
+    ]
+    groups, written = table_groups(injections), []
+    found = table_candidates(groups)
+    if not stated:
+        written.append(
+            _create(folder / "method.toml", method_text(folder.resolve().name, found, None, pattern), "utf-8")
+        )
+    analytes = measured(stated or found)
+    if not has_worksheet:
+        text = table_worksheet(groups, analytes)
+        written.append(_create(folder / "worksheet.csv", text, "utf-8" if text.isascii() else "utf-8-sig"))
+    is_found = not stated or pattern in ("", "peaks", "peaks.*", stated.peak_table.files)
+    shown = () if has_worksheet else tuple(groups)
+    return Draft(tuple(written), kept, shown, tuple(analytes.values()), (), None if is_found else pattern)
 
 
 def _exports(files: Sequence[Path]) -> tuple[list[Export], list[str]]:

@@ -3,7 +3,7 @@
 Stand-in peaks follow the prepared contents exactly, so that nothing is refused for their sake. No figure leaves here.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -23,13 +23,18 @@ _MOST_REPLICATES = 6  # more would change nothing that is looked for
 Contents = dict[str, dict[str, float]]  # by analyte and solution
 
 
-def dry_run(method: Method, worksheet: Worksheet, counts: Mapping[str, int]) -> tuple[list[Problem], list[Omission]]:
-    """The refusals, and the sources that would not be evaluated. `counts` are the exports at hand, by solution."""
+def dry_run(
+    method: Method, worksheet: Worksheet, counts: Mapping[str, int], bare: Collection[str] = ()
+) -> tuple[list[Problem], list[Omission]]:
+    """The refusals, and the sources that would not be evaluated. `counts` are the exports at hand, by solution.
+
+    The solutions in `bare` have areas from a peak table, and no traces.
+    """
     contents, failures, errors = _prepare(method, worksheet)
     marked = {name: replace(worksheet.solutions[name], problems=(problem,)) for name, problem in failures.items()}
     worksheet = replace(worksheet, solutions={**worksheet.solutions, **marked})  # so that each is refused only once
     try:
-        assembly = assemble(method, worksheet, list(_stand_ins(method, worksheet, contents, counts)))
+        assembly = assemble(method, worksheet, list(_stand_ins(method, worksheet, contents, counts, bare)))
     except InputError as error:
         return [*errors, *error.problems], []
     omissions = set()
@@ -82,7 +87,7 @@ def _needs_content(method: Method, solution: Solution) -> bool:
 
 
 def _stand_ins(
-    method: Method, worksheet: Worksheet, contents: Contents, counts: Mapping[str, int]
+    method: Method, worksheet: Worksheet, contents: Contents, counts: Mapping[str, int], bare: Collection[str]
 ) -> Iterator[Injected]:
     solutions = worksheet.solutions.values()
     start = max((solution.prepared for solution in solutions if solution.prepared), default=datetime(2000, 1, 1))
@@ -101,7 +106,9 @@ def _stand_ins(
             position += 1
             # Each analyte scatters by its own amount, so that ratios scatter too.
             readings = {
-                name: _reading(1e6 * level * (1 + (-1) ** replicate * 1e-3 / number), solution.name)
+                name: _reading(
+                    1e6 * level * (1 + (-1) ** replicate * 1e-3 / number), solution.name, solution.name in bare
+                )
                 for number, (name, level) in enumerate(levels.items(), 1)
             }
             acquired = start.replace(tzinfo=UTC) + timedelta(minutes=10 * position)
@@ -119,5 +126,7 @@ def _level(method: Method, solution: Solution, analyte: str, known: float) -> fl
     return known + 1
 
 
-def _reading(area: float, solution: str) -> Reading:
+def _reading(area: float, solution: str, bare: bool) -> Reading:
+    if bare:
+        return Reading("table", area, solution)
     return Reading("trace", area, solution, noise_u=1e-4 * area, common_half_width=1e-3 * area, own_half_width=0.0)

@@ -10,7 +10,7 @@ from cds_uncertainty.integration import Peak, integrate
 from cds_uncertainty.tables.cells import folded
 from cds_uncertainty.toml_writer import toml_value
 
-_MAJOR = 0.2  # of the largest area: smaller peaks are drafted as comments
+MAJOR = 0.2  # of the largest area: smaller peaks are drafted as comments
 _MINOR = 0.05
 _MOST_PEAKS = 12
 _NOT_SELECTIVE = re.compile(r"(?<![a-z])(tic|bpc|total ion|base ?peak|pressure|pump|temp|flow)", re.IGNORECASE)
@@ -56,9 +56,11 @@ class Candidate:
     """A peak that may be an analyte's."""
 
     name: str
-    rt_s: float
+    rt_s: float | None
     channel: str | None
     doubt: str = ""  # why it is drafted only as a comment
+    table_name: str | None = None
+    internal_standard: str | None = None
 
 
 def candidates(injection: Injection, background: Injection | None) -> list[Candidate]:
@@ -107,7 +109,7 @@ def _of_trace(trace: Trace, background: Injection | None, named: bool) -> list[C
     for peak in sorted(peaks, key=lambda peak: peak.rt_s):
         share, name = peak.area / own[0].area, _name(trace, peak, "")
         if name or share >= _MINOR:
-            doubt = "" if share >= _MAJOR else f"it is only {100 * share:.2g} % of the largest peak"
+            doubt = "" if share >= MAJOR else f"it is only {100 * share:.2g} % of the largest peak"
             if background and peak not in own:
                 doubt = f"it is as large in {plain(background.path.name)}"
             name = name or f"peak at {peak.rt_s / 60:.2f} min"
@@ -121,24 +123,34 @@ def _name(trace: Trace, peak: Peak, otherwise: str) -> str:
     return next((name for typed in near if re.search(r"[^\W\d]", name := plain(typed))), plain(otherwise))
 
 
-def method_text(name: str, found: Sequence[Candidate], injection: Injection | None) -> str:
+def method_text(name: str, found: Sequence[Candidate], injection: Injection | None, table: str | None = None) -> str:
+    """`table` says that the peaks are those of peak tables, and gives their pattern if the method is to name them."""
     parts = [_HEAD.format(name=toml_value(plain(name) or "Assay"))]
-    if found and injection:
+    if table is not None:
+        named = f"files = {toml_value(table)}" if table else '# files = "peaks.*"'
+        parts.append(f"[peak_table]\n{named}  # each run waits for this table, and takes its areas\n")
+        parts.append("# These compounds are in the peak table. Remove those that you do not report.")
+    elif found and injection:
         parts.append(f"# These peaks are in {plain(injection.path.name)}. Name your analytes, and remove the others.")
         if 1 < len(injection.traces) <= _MOST_PEAKS:
             parts[-1] += f"\n# Its channels: {', '.join(plain(trace.name) for trace in injection.traces)}"
     else:
         parts.append('[[analytes]]\nname = "analyte"\n# retention_time = "... min"\n' + _FIGURES)
-    explained = False
+    explained, figures = False, _FIGURES
+    if table is not None:
+        kept = (line for line in _FIGURES.splitlines(keepends=True) if "internal_standard" not in line)
+        figures = "".join(kept) + '# integration = { rectangular = "... %" }  # needed where there are no traces\n'
     for candidate in found:
-        lines = [
-            "[[analytes]]",
-            f"name = {toml_value(candidate.name)}",
-            f'retention_time = "{candidate.rt_s / 60:.3f} min"',
-        ]
-        lines += [f"channel = {toml_value(candidate.channel)}"] if candidate.channel else []
+        keys = {
+            "name": candidate.name,
+            "table_name": candidate.table_name,
+            "retention_time": candidate.rt_s and f"{candidate.rt_s / 60:.3f} min",
+            "channel": candidate.channel,
+            "internal_standard": candidate.internal_standard,
+        }
+        lines = ["[[analytes]]", *(f"{key} = {toml_value(text)}" for key, text in keys.items() if text)]
         if candidate.doubt:
             lines = [f"# {line}" for line in (f"Left out, since {candidate.doubt}:", *lines)]
-        parts.append("\n".join(lines) + "\n" + ("" if explained or candidate.doubt else _FIGURES))
+        parts.append("\n".join(lines) + "\n" + ("" if explained or candidate.doubt else figures))
         explained |= not candidate.doubt
     return "\n".join(parts)

@@ -59,7 +59,7 @@ def _worded_role(name: str) -> Role | None:
     return None
 
 
-def _without_replicates(names: Sequence[str]) -> list[str]:
+def without_replicates(names: Sequence[str]) -> list[str]:
     """Takes std1_2 for an injection of std1. But std_2 may be another level: keeping it apart is the lesser error."""
     bases = []
     for name in names:
@@ -77,8 +77,8 @@ def _without_replicates(names: Sequence[str]) -> list[str]:
 
 def grouped(exports: Sequence[Export]) -> list[Group]:
     """By the samples' names, unless the files' names tell solutions apart that those do not."""
-    by_file = _without_replicates([export.stem for export in exports])
-    names = _without_replicates([export.sample_name or base for export, base in zip(exports, by_file, strict=True)])
+    by_file = without_replicates([export.stem for export in exports])
+    names = without_replicates([export.sample_name or base for export, base in zip(exports, by_file, strict=True)])
     members: dict[str, list[int]] = {}
     for index, name in enumerate(names):
         members.setdefault(folded(name), []).append(index)
@@ -90,7 +90,7 @@ def grouped(exports: Sequence[Export]) -> list[Group]:
     for export, name in zip(exports, names, strict=True):
         name = plain(name) or "unnamed"
         groups.setdefault(folded(name), (name, []))[1].append(export)
-    return [Group(name, _role(name, found[0].stem), tuple(found)) for name, found in groups.values()]
+    return [Group(name, role_of(name, found[0].stem), tuple(found)) for name, found in groups.values()]
 
 
 def _are_several(bases: Sequence[str]) -> bool:
@@ -99,7 +99,7 @@ def _are_several(bases: Sequence[str]) -> bool:
     return len(signs) > 1 or 1 < len(set(map(folded, bases))) < len(bases)
 
 
-def _role(name: str, stem: str) -> Role:
+def role_of(name: str, stem: str) -> Role:
     by_amount: Role = "standard" if _AMOUNT.search(name) or _AMOUNT.search(stem) else "sample"
     return _worded_role(name) or _worded_role(stem) or by_amount
 

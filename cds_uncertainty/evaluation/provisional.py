@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from adapters import IncompleteExport
@@ -10,13 +11,14 @@ from cds_uncertainty.evaluation.cache import Surveyed, Surveyor
 from cds_uncertainty.evaluation.judgement import judge
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.evaluation.steps import Measurements, Plan, faults_of, measure, results_of
+from cds_uncertainty.folders import peak_files
 from cds_uncertainty.folders.checksums import StillChanging, seconds_untouched, stamp_of
 from cds_uncertainty.folders.file_patterns import MatchedFiles
 from cds_uncertainty.folders.run_files import Closing
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration import SurveySettings
 from cds_uncertainty.messages import InputError, Notice, Problem
-from cds_uncertainty.worksheet.solutions import Solution, Worksheet
+from cds_uncertainty.worksheet.solutions import Solution
 
 QUIET_S = 1.0  # a text export may state no length, so only a pause tells that it is whole
 _STATE_THEIR_END = (".cdf", ".mzml", ".gz")
@@ -49,9 +51,7 @@ class _Patient:
         self.refused: dict[Path, tuple[Problem, ...]] = {}
 
     def __call__(self, path: Path, settings: SurveySettings) -> Surveyed:
-        if not path.name.lower().endswith(_STATE_THEIR_END):
-            while not self._has_rested(path, min(QUIET_S, self._pace.wait_s)):
-                time.sleep(0.05)
+        self.let_rest(path)
         while True:
             stamp = stamp_of(path)
             try:
@@ -69,6 +69,11 @@ class _Patient:
                         self.refused[path] = error.problems
                     raise
 
+    def let_rest(self, path: Path) -> None:
+        if not path.name.lower().endswith(_STATE_THEIR_END):
+            while not self._has_rested(path, min(QUIET_S, self._pace.wait_s)):
+                time.sleep(0.05)
+
     def _has_rested(self, path: Path, seconds: float) -> bool:
         age = seconds_untouched(path)
         waited = time.monotonic() - self._start
@@ -85,17 +90,21 @@ def _is_unfinished(error: InputError) -> bool:
 
 
 def state_of(plan: Plan, cache: Surveyor, pace: Pace) -> SequenceState:
-    surveyor, matched = _Patient(cache, pace), plan.matched
-    measured = measure(plan, surveyor)
-    awaited = {} if pace.closing == "closed" else _awaited(plan.worksheet, matched, surveyor.unfinished)
+    surveyor = _Patient(cache, pace)
+    for path in (*plan.files.peaks, *chain(*plan.matched.files.values())):
+        if path.suffix.lower() in peak_files.ENDINGS:  # a table shows no more of its end than a text export
+            surveyor.let_rest(path)
+    matched, measured = plan.claims.matched, measure(plan, surveyor)
+    awaited = {} if pace.closing == "closed" else _awaited(plan, matched, surveyor.unfinished)
     uncounted = []
     if pace.closing == "counted" or (pace.closing == "filled" and awaited):
         uncounted = [name for name in matched.files if _is_uncounted(plan.worksheet.solutions[name])]
+        uncounted += sorted(plan.claims.growing)
     if not (awaited or uncounted):
         return SequenceState(judge(results_of(plan, measured), plan.records))
     failures = {name: why for name, why in measured.failures.items() if name not in awaited}
     failures |= {n: surveyor.refused[p] for n in awaited for p in matched.files[n] if p in surveyor.refused}
-    waiting = list(awaited.values())
+    waiting = list(dict.fromkeys(awaited.values()))
     if names := [f'"{name}"' for name in uncounted if name not in awaited]:
         waiting.append(
             f'the end of the sequence, as the worksheet gives no number of "injections" for {listed(names, 5)}. '
@@ -109,8 +118,8 @@ def _is_uncounted(solution: Solution) -> bool:
     return not solution.injections and any("*" in pattern or "?" in pattern for pattern in solution.files)
 
 
-def _awaited(worksheet: Worksheet, matched: MatchedFiles, unfinished: set[Path]) -> dict[str, str]:
-    awaited = {}
+def _awaited(plan: Plan, matched: MatchedFiles, unfinished: set[Path]) -> dict[str, str]:
+    worksheet, awaited = plan.worksheet, {}
     for name, paths in matched.files.items():
         solution = worksheet.solutions[name]
         row = f'"{name}" ({worksheet.place(solution.row)})'
@@ -118,6 +127,9 @@ def _awaited(worksheet: Worksheet, matched: MatchedFiles, unfinished: set[Path])
             continue
         if cut := [path.name for path in paths if path in unfinished]:
             awaited[name] = f"{row}: {listed(cut)} is incomplete, and may still be being written"
+        elif name in matched.missing and plan.claims.from_tables:
+            problem = matched.missing[name]
+            awaited[name] = f"the peak table ({problem.place}: {problem.message.rstrip('.')})"
         elif name in matched.missing:
             expected = f" of {solution.injections}" if solution.injections else ""
             awaited[name] = f"{row}: {len(paths)}{expected} files so far of {' | '.join(solution.files)}"

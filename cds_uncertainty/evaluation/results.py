@@ -16,6 +16,7 @@ from cds_uncertainty.gum import Budget
 from cds_uncertainty.gum.jupyter import table_html, text_html
 from cds_uncertainty.gum.model import budget_html
 from cds_uncertainty.messages import Notice, Problem
+from cds_uncertainty.peak_tables import PeakRow
 from cds_uncertainty.rules import current_rules
 from cds_uncertainty.worksheet.solutions import Worksheet
 
@@ -136,6 +137,15 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False)
+class ListedPeak:
+    """The row of the CDS's peak table that gave an analyte's area."""
+
+    row: PeakRow
+    factor: float | None = None  # the CDS's area for one signal × second, where there is a trace too
+    excluded: str | None = None  # the analyst's reason
+
+
+@dataclass(frozen=True, eq=False)
 class InjectionRecord:
     """One export, the solution that claims it, and what was found in it."""
 
@@ -144,11 +154,12 @@ class InjectionRecord:
     survey: Survey
     findings: Mapping[str, Finding]
     readings: Mapping[str, Reading] = field(default_factory=dict)  # what the budget takes from the findings
+    listed: Mapping[str, ListedPeak] = field(default_factory=dict)  # if the areas are those of a peak table
 
 
 @dataclass(frozen=True)
 class InputFile:
-    role: str  # method, worksheet, overrides, record or export
+    role: str  # method, worksheet, overrides, record, export or peaks
     path: str  # relative to the run's folder where possible, with forward slashes
     sha256: str
 

@@ -10,6 +10,7 @@ from adapters.channels import Settings, saw_advice
 from adapters.injection import contrast
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.evaluation.cache import Surveyed
+from cds_uncertainty.evaluation.tabled.claims import Tabled
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration.surveys import Chromatogram
 from cds_uncertainty.messages import Notice, Place, Problem
@@ -24,6 +25,8 @@ class SequenceEntry:
     solution: Solution
     surveyed: Surveyed
     position: float | None = None
+    tabled: Tabled | None = None  # if the areas are those of a peak table. `file` is then the injection's name
+    export: str | None = None  # the traces of such an injection
 
 
 def in_order(entries: Sequence[SequenceEntry], worksheet: Worksheet) -> list[SequenceEntry]:
@@ -67,6 +70,8 @@ def notices_of(entries: Sequence[SequenceEntry], worksheet: Worksheet, method: M
     notices += [Notice("export_assumed", f"{listed(files, 5)}: {assumption}") for assumption, files in assumed.items()]
     if entries and any(solution.areas for solution in worksheet.solutions.values()):
         message = "Some solutions have typed areas and others exports. The typed ones must be in signal × seconds."
+        if entries[0].tabled:
+            message = "Some solutions have typed areas. These must be in the unit of the peak table."
         notices.append(Notice("areas_mixed", message))
     return notices + _other_channels(entries, method) + _saws(entries) + _strays(entries)
 

@@ -18,6 +18,7 @@ from cds_uncertainty.evaluation.results import InputFile, RunResults
 from cds_uncertainty.evaluation.steps import Measurements, Plan, measure, results_of
 from cds_uncertainty.folders.checksums import sha256_of, undisturbed
 from cds_uncertainty.folders.file_patterns import relative
+from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.folders.run_files import RunFiles, definitions, find_runs
 from cds_uncertainty.gum.checks.propagation_of_distributions import Trials
 from cds_uncertainty.gum.wording import listed
@@ -41,6 +42,7 @@ class Session:
         worksheet: A worksheet's file, or its rows, each a dict of what would be typed under each heading.
             Default: the folder's worksheet.
         overrides: An overrides file, or its entries, each a dict with the file's keys. Default: the folder's file.
+        peaks: The CDS's peak table, a folder of them, or a pattern. Default: the folder's peaks.*, if there is one.
     """
 
     def __init__(
@@ -49,14 +51,18 @@ class Session:
         method: Method | FilePath | None = None,
         worksheet: FilePath | Rows | None = None,
         overrides: FilePath | Sequence[Override | Mapping[str, object]] | None = None,
+        *,
+        peaks: FilePath | None = None,
     ) -> None:
         self.folder, self.method, self.worksheet, self.overrides = Path(folder), method, worksheet, overrides
+        self.peaks = peaks
         self.cache = SurveyCache()
 
     @classmethod
     def of(cls, files: RunFiles, cache: SurveyCache | None = None) -> Self:
         session = cls(files.folder, files.method, files.worksheet, files.overrides or ())
         session.cache = cache or session.cache
+        session.peaks = files.peaks_named and files.folder.resolve() / files.peaks_named
         return session
 
     def evaluate(self, *, monte_carlo: Trials | None = None, seed: int = 1) -> RunResults:
@@ -101,12 +107,13 @@ class Session:
             overrides = read_overrides(files.overrides) if files.overrides else self._given_overrides()
             used = [*paths.items(), *(("record", record.path) for record in records)]
             inputs = tuple(InputFile(role, relative(path, files.folder), sha256_of(path)) for role, path in used)
-        return Plan(files, stated, method, records, worksheet, overrides, inputs)
+        return Plan(files.with_tables(method.peak_table.files), stated, method, records, worksheet, overrides, inputs)
 
     def _files(self) -> RunFiles:
         method = Path(self.method) if isinstance(self.method, str | PathLike) else self.method
         named = self.worksheet if isinstance(self.worksheet, str | PathLike | None) else "worksheet"
-        runs = find_runs(self.folder, method, None if named is None else Path(named))
+        peaks = from_folder(self.peaks, self.folder) if self.peaks else None
+        runs = find_runs(self.folder, method, None if named is None else Path(named), peaks)
         if len(runs) > 1:
             problem = f"there are several runs here ({listed([run.worksheet.name for run in runs])})."
             raise refusal("ambiguous", self.folder, problem, "Name one as the worksheet.")
@@ -124,6 +131,7 @@ def evaluate(
     method: Method | FilePath | None = None,
     worksheet: FilePath | Rows | None = None,
     *,
+    peaks: FilePath | None = None,
     monte_carlo: Trials | None = None,
     seed: int = 1,
 ) -> RunResults:
@@ -133,6 +141,7 @@ def evaluate(
         folder: The run's folder, which holds the exports.
         method: A `Method`, or a method's file. Default: the nearest method.toml.
         worksheet: A worksheet's file, or its rows as for `Session`. Default: the folder's worksheet.
+        peaks: The CDS's peak table, a folder of them, or a pattern. Default: the folder's peaks.*, if there is one.
         monte_carlo: A number of trials, or "adaptive". It fills each result's `monte_carlo` (JCGM 101).
         seed: The seed of those trials.
 
@@ -142,7 +151,7 @@ def evaluate(
     Raises:
         InputError: A fault concerns the whole run.
     """
-    return Session(folder, method, worksheet).evaluate(monte_carlo=monte_carlo, seed=seed)
+    return Session(folder, method, worksheet, peaks=peaks).evaluate(monte_carlo=monte_carlo, seed=seed)
 
 
 def with_monte_carlo(run: RunResults, trials: Trials, seed: int, progress: Progress | None = None) -> RunResults:

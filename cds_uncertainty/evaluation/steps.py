@@ -15,6 +15,9 @@ from cds_uncertainty.evaluation.cache import Surveyor
 from cds_uncertainty.evaluation.conclusions import conclude, contents_as_prepared
 from cds_uncertainty.evaluation.results import InjectionRecord, InputFile, Provenance, RunResults
 from cds_uncertainty.evaluation.sequence import SequenceEntry
+from cds_uncertainty.evaluation.tabled.areas import records_of
+from cds_uncertainty.evaluation.tabled.claims import Claims, claims_of
+from cds_uncertainty.evaluation.tabled.entries import check_table_overrides, entry_of
 from cds_uncertainty.folders.checksums import now
 from cds_uncertainty.folders.file_patterns import MatchedFiles, match_files, relative, unmatched_exports
 from cds_uncertainty.folders.run_files import RunFiles
@@ -43,7 +46,13 @@ class Plan:
 
     @cached_property
     def matched(self) -> MatchedFiles:
+        """The files that the worksheet's patterns find."""
         return match_files(self.files.folder, self.worksheet)
+
+    @cached_property
+    def claims(self) -> Claims:
+        """What each row claims: those files, or the injections of the peak tables."""
+        return claims_of(self.files, self.method, self.worksheet, self.matched)
 
 
 @dataclass(frozen=True)
@@ -53,9 +62,12 @@ class Measurements:
     entries: tuple[SequenceEntry, ...]  # in the order of injection
     failures: Failures
     notices: tuple[Notice, ...] = ()  # about the run as a whole
+    inputs: tuple[InputFile, ...] = ()  # the exports and the peak tables
 
 
 def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
+    if plan.claims.from_tables:
+        return _from_tables(plan, surveyor)
     folder, matched, entries = plan.files.folder, plan.matched, []
     failures: dict[str, tuple[Problem, ...]] = {name: (p,) for name, p in {**matched.missing, **matched.faults}.items()}
     claimed = {path for paths in matched.files.values() for path in paths}
@@ -76,26 +88,57 @@ def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
     # Where a folder holds many runs, the other exports are theirs.
     if not plan.files.label and (others := [path.name for path in unmatched_exports(folder, claimed)]):
         notices.append(Notice("unclaimed_exports", f"No row of the worksheet claims {listed(others, 20)}."))
+    return _in_order(plan, entries, failures, notices)
+
+
+def _from_tables(plan: Plan, surveyor: Surveyor) -> Measurements:
+    claims, matched, entries = plan.claims, plan.claims.matched, []
+    failures: dict[str, tuple[Problem, ...]] = {name: (p,) for name, p in {**matched.missing, **matched.faults}.items()}
+    if plan.overrides and not matched.missing:
+        check_table_overrides(plan.files.overrides or Path("overrides"), plan.overrides, claims, plan.method)
+    for name, injections in claims.injections.items():
+        for each in injections if name not in matched.faults else ():
+            try:
+                entries.append(entry_of(each, plan.worksheet.solutions[name], plan.method, surveyor, plan.files.folder))
+            except InputError as error:
+                failures.setdefault(name, error.problems)
+    unclaimed = f"No row of the worksheet claims these injections of the peak table: {listed(claims.unclaimed, 20)}."
+    notices = [Notice("unclaimed_exports", unclaimed)] if claims.unclaimed else []
+    return _in_order(plan, entries, failures, notices)
+
+
+def _in_order(plan: Plan, entries: Sequence[SequenceEntry], failures: Failures, notices: list[Notice]) -> Measurements:
     failures = {**sequence.unit_faults(entries), **sequence.channel_faults(entries), **failures}
-    return Measurements(tuple(sequence.in_order(entries, plan.worksheet)), failures, tuple(notices))
+    ordered = tuple(sequence.in_order(entries, plan.worksheet))
+    exports = [(entry.export if entry.tabled else entry.file, entry.surveyed.sha256) for entry in ordered]
+    inputs = [InputFile("export", file, checksum) for file, checksum in exports if file]
+    for path, checksum in plan.claims.checksums.items():
+        role = "peaks" if path in plan.files.peaks else "export"
+        inputs.append(InputFile(role, relative(path, plan.files.folder), checksum))
+    return Measurements(ordered, failures, tuple(notices), tuple(inputs))
 
 
 def identified(plan: Plan, measured: Measurements) -> tuple[Method, list[Injected], tuple[InjectionRecord, ...]]:
     """The method, with any unspecified peaks added to its analytes, and what each injection shows of them."""
     entries, method = measured.entries, plan.method
+    if any(entry.tabled for entry in entries):
+        method, from_rows = records_of(method, entries, plan.overrides)
+        return method, [_injected(entry, r) for entry, r in zip(entries, from_rows, strict=True)], tuple(from_rows)
     surveys = [entry.surveyed.survey for entry in entries]
     findings = identify(surveys, method)
     if method.needs_all_peaks:
         method, findings = with_unspecified(method, surveys, findings, [entry.solution.role for entry in entries])
-    injected, records = [], []
+    records = []
     for entry, survey, found in zip(entries, surveys, findings, strict=True):
         name, vendor = entry.solution.name, method.integration.area == "vendor"
         readings = {analyte: reading_of(finding, vendor) for analyte, finding in found.items()}
-        injected.append(
-            Injected(entry.file, name, readings, entry.position, survey.acquired, survey.injection_volume_ul)
-        )
         records.append(InjectionRecord(entry.file, name, survey, found, readings))
-    return method, injected, tuple(records)
+    return method, [_injected(entry, r) for entry, r in zip(entries, records, strict=True)], tuple(records)
+
+
+def _injected(entry: SequenceEntry, record: InjectionRecord) -> Injected:
+    acquired, volume = record.survey.acquired, record.survey.injection_volume_ul
+    return Injected(record.file, record.solution, record.readings, entry.position, acquired, volume)
 
 
 def assembled(plan: Plan, measured: Measurements) -> tuple[Assembly, tuple[InjectionRecord, ...]]:
@@ -124,11 +167,10 @@ def results_of(plan: Plan, measured: Measurements) -> RunResults:
     results, suitability = conclude(assembly, sequence.notices_of(measured.entries, worksheet, plan.method))
     errors = [notice.message for result in results if result.status == "failed" for notice in result.warnings]
     errors += faults_of(worksheet, measured)
-    exports = tuple(InputFile("export", entry.file, entry.surveyed.sha256) for entry in measured.entries)
     provenance = Provenance(
         now(),
         versions(),
-        plan.inputs + exports,
+        plan.inputs + measured.inputs,
         plan.method.model_dump(mode="json", exclude_defaults=True, by_alias=True),
     )
     return RunResults(

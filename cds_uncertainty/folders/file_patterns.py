@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cds_uncertainty.folders import peak_files
 from cds_uncertainty.folders.raw_data import is_raw
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Listings, folded, is_worksheet, listing
 from cds_uncertainty.messages import InputError, Problem, refusal
@@ -83,6 +84,10 @@ def _exports_among(files: list[Path]) -> list[Path]:
         name, ending = path.name.casefold(), path.suffix.casefold()
         if ending not in endings and (name.endswith(_EXPORT_ENDINGS) or is_export(path)):
             endings.add(ending)
+    if not endings and (reports := [path for path in files if path.suffix.casefold() in peak_files.ENDINGS]):
+        from cds_uncertainty.peak_tables import has_only_peaks
+
+        return [path for path in reports if has_only_peaks(path)]  # a peak table for each injection
     return [path for path in files if path.suffix.casefold() in endings]
 
 

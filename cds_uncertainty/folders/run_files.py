@@ -6,10 +6,11 @@ import os
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from cds_uncertainty.folders.peak_files import named_tables, tables_among
 from cds_uncertainty.messages import InputError, refusal
 
 if TYPE_CHECKING:
@@ -28,10 +29,17 @@ class RunFiles:
     method: Path | Method
     overrides: Path | None = None
     label: str | None = None  # NAME, of NAME.worksheet.csv
+    peaks: tuple[Path, ...] = ()  # the CDS's peak tables
+    peaks_named: str | None = None  # what the user gave to find them, from the folder
 
     @property
     def name(self) -> str:
         return self.label or self.folder.resolve().name
+
+    def with_tables(self, pattern: str | None) -> RunFiles:
+        """With the peak tables that the method names, unless the user has named others."""
+        found = named_tables(pattern, self.folder) if pattern and not self.peaks_named else ()
+        return replace(self, peaks=found) if found else self
 
     @property
     def method_folder(self) -> Path:
@@ -131,7 +139,17 @@ class RunPlace:
     def results_folder(self, out: Path | None = None) -> Path:
         return (out or self.folder / RESULTS_FOLDER) / (self.label or "")
 
-    def files(self, method: Path | Method | None = None, listings: Listings | None = None) -> RunFiles:
+    def peak_tables(self, named: str | None, listings: Listings) -> tuple[Path, ...]:
+        """Those that are named, from the run's folder; else each peaks.*, and what a folder peaks holds."""
+        if named:
+            return named_tables(named, self.folder)
+        start = folded(f"{self.label}.peaks" if self.label else "peaks")
+        entries = (entry for name, entry in listings.starting(self.folder, start) if name[len(start) :][:1] in ".")
+        return tables_among(self.folder / entry.name for entry in entries if not is_worksheet(entry.name))
+
+    def files(
+        self, method: Path | Method | None = None, listings: Listings | None = None, peaks: str | None = None
+    ) -> RunFiles:
         if not self.worksheets:
             remedy = "Name one with --worksheet, or draft one with `cds-uncertainty init`."
             raise refusal("file_missing", self.folder, "there is no worksheet.csv or worksheet.xlsx.", remedy)
@@ -141,7 +159,9 @@ class RunPlace:
         listings = listings or Listings()
         overrides = listings.named(self.folder, f"{self.label}.overrides.toml" if self.label else "overrides.toml")
         method = method or find_method(self.folder, listings)
-        return RunFiles(self.folder, self.worksheets[0], method, overrides, self.label)
+        return RunFiles(
+            self.folder, self.worksheets[0], method, overrides, self.label, self.peak_tables(peaks, listings), peaks
+        )
 
 
 def find_places(folder: Path, worksheet: Path | None = None, listings: Listings | None = None) -> list[RunPlace]:
@@ -159,7 +179,9 @@ def find_places(folder: Path, worksheet: Path | None = None, listings: Listings 
     return [RunPlace(folder, _label(paths[0]), tuple(paths)) for paths in runs.values()] or [RunPlace(folder)]
 
 
-def find_runs(folder: Path, method: Path | Method | None = None, worksheet: Path | None = None) -> list[RunFiles]:
+def find_runs(
+    folder: Path, method: Path | Method | None = None, worksheet: Path | None = None, peaks: str | None = None
+) -> list[RunFiles]:
     """The folder's runs: one for each worksheet."""
     listings = Listings()
-    return [place.files(method, listings) for place in find_places(folder, worksheet, listings)]
+    return [place.files(method, listings, peaks) for place in find_places(folder, worksheet, listings)]

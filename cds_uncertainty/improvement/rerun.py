@@ -41,6 +41,7 @@ def what_if(
     *,
     method: Method | str | PathLike[str] | None = None,
     worksheet: str | PathLike[str] | None = None,
+    peaks: str | PathLike[str] | None = None,
 ) -> WhatIf:
     """Each result of the run in `folder`, before and after the changes. Nothing is written.
 
@@ -50,6 +51,7 @@ def what_if(
             lists what can be changed. With none, each result comes with its ranked improvements alone.
         method: A `Method`, or a method's file. Default: the nearest method.toml.
         worksheet: A worksheet's file. Default: the folder's own.
+        peaks: The CDS's peak table, a folder of them, or a pattern. Default: the folder's peaks.*, if there is one.
 
     Returns:
         A sequence with an entry for each result, which has `before`, `after` and `improvements`. Each budget is
@@ -58,7 +60,7 @@ def what_if(
     Raises:
         InputError: The run cannot be evaluated, or a change cannot be made.
     """
-    real = _RealRun(Session(folder, method, worksheet))
+    real = _RealRun(Session(folder, method, worksheet, peaks=peaks))
     run = real.run
     if not changes:
         return WhatIf(run, tuple(Comparison(result, result) for result in run))
@@ -123,7 +125,9 @@ class _RealRun:
         )  # fmt: skip
         assumptions = [*prepared.assumptions, *followed]
         assumptions += [_CORRECTED] if corrections or values or any(map(sets_a_value, of_method)) else []
-        assumptions += [_INTEGRATED_AGAIN] if survey_settings(plan.method) != survey_settings(self.plan.method) else []
+        if any(record.findings for record in records):
+            again = survey_settings(plan.method) != survey_settings(self.plan.method)
+            assumptions += [_INTEGRATED_AGAIN] if again else []
         if len(corrections) + len(values) < len(changes) and any(map(_has_excess, results)):
             assumptions.append(_EXCESS_KEPT)
         return judge(run, plan.records), assumptions

@@ -1,7 +1,7 @@
 """When the method expects each analyte. Times are seconds."""
 
 from cds_uncertainty.analytes import Analyte, Method
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 _DEFAULT_SHARE, _DEFAULT_LEAST = 0.03, 6.0
 DRIFT_WINDOWS = 2  # how many windows a peak may drift along a sequence, and still be followed
@@ -21,6 +21,9 @@ def reference(analyte: Analyte, method: Method) -> Analyte | None:
 def nominal(analyte: Analyte, method: Method) -> float:
     if analyte.retention_time:
         return analyte.retention_time.base
+    if not analyte.relative_retention:
+        problem = f'"{analyte.name}" has no retention_time, which is needed to find it in a trace.'
+        raise refusal("missing", f'Method "{method.name}"', problem, "Add one.")
     other = reference(analyte, method)
     if not (other and other.retention_time and analyte.relative_retention):
         raise InputError(

@@ -21,6 +21,7 @@ class Sources:
         self._folder = folder
         self._stamps: dict[tuple[str, Path], str | None] = {}
         self.patterns: list[str] = []
+        self.tables = ""
 
     def note(self, role: str, paths: Iterable[Path]) -> None:
         self._stamps |= {(role, path): stamp_of(path) for path in paths}
@@ -59,13 +60,14 @@ def changes_since(status: Status, files: RunFiles, listings: Listings) -> Change
     present = {(role, ""): os.fspath(path) for role, path in definitions(files).items()}
     for pattern in status.patterns:
         present |= {("export", relative(path, folder)): os.fspath(path) for path in matches(folder, pattern, listings)}
+    present |= {("peaks", relative(path, folder)): os.fspath(path) for path in files.with_tables(status.tables).peaks}
     found: dict[str, str] = {}
     inputs = []
     method_is_own = isinstance(files.method, Path) and not files.label and files.method.parent == folder
     for entry in status.inputs:
         role, name = entry["role"], entry["path"]
         path = f"{folder}/{name}" if role == "record" and not Path(name).anchor else name
-        path = path if role == "record" else present.pop((role, name if role == "export" else ""), None)
+        path = path if role == "record" else present.pop((role, name if role in ("export", "peaks") else ""), None)
         if path is None:
             found.setdefault(role, f"{name} is gone")
         elif not (stamp := stamp_of(path)) or stamp != entry["stamp"]:

@@ -1,7 +1,7 @@
 """What the user asks of a run, beyond its files."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,6 +18,12 @@ class Options:
     monte_carlo: Trials | None = None
     seed: int = 1
     export_model: bool = False
+    peaks: str | None = None  # the peak tables: a file, a folder or a pattern, from the run's folder
+
+    def keeping_peaks(self, stored: Mapping[str, Any]) -> "Options":
+        """A peak table that was named once still counts when the hook or the batch comes back to the run."""
+        named = stored.get("peaks")
+        return replace(self, peaks=named) if isinstance(named, str) and not self.peaks else self
 
     def is_met_by(self, stored: Mapping[str, Any]) -> bool:
         """Whether results that were written with the `stored` options hold all that these ask for."""
@@ -27,4 +33,8 @@ class Options:
 
     def as_dict(self) -> dict[str, Any]:
         """All that shapes the files. The method is among the inputs."""
-        return {**{key: entry for key, entry in vars(self).items() if key != "method"}, "formats": sorted(self.formats)}
+        left_out = ("method",) if self.peaks else ("method", "peaks")
+        return {
+            **{key: entry for key, entry in vars(self).items() if key not in left_out},
+            "formats": sorted(self.formats),
+        }

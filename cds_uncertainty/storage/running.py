@@ -82,10 +82,12 @@ def _evaluated(
 ) -> StoredRun:
     sources = Sources(place.folder)
     try:
-        files = place.files(options.method)
+        files = place.files(options.method, peaks=options.peaks)
         sources.note_definitions(files)
         plan = (session := Session.of(files, cache)).plan()
         sources.note("record", [record.path for record in plan.records])
+        sources.note("peaks", plan.files.peaks)
+        sources.tables = plan.method.peak_table.files or ""
         sources.note("export", [path for paths in plan.matched.files.values() for path in paths])
         sources.patterns += [pattern for solution in plan.worksheet.solutions.values() for pattern in solution.files]
         stage = session.state(plan, pace)
@@ -102,6 +104,7 @@ def _evaluated(
         waiting_for=list(stage.waiting_for),
         options=options.as_dict(),
         patterns=list(dict.fromkeys(sources.patterns)),
+        tables=sources.tables,
         inputs=sources.inputs({} if run is None else {file.path: file.sha256 for file in run.provenance.inputs}),
     )
     document = None

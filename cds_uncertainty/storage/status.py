@@ -32,6 +32,7 @@ class Status:
     figures: str = ""  # a checksum of the results without their time
     options: Mapping[str, Any] = field(default_factory=dict)
     patterns: Sequence[str] = ()
+    tables: str = ""  # the method's pattern for the peak tables
     inputs: Sequence[Mapping[str, Any]] = ()  # role, path, sha256 and stamp; the last two may be null
     files: Mapping[str, str] = field(default_factory=dict)  # by name, its SHA-256
     history: str = ""  # the folder under history/ that these files go to when they are superseded

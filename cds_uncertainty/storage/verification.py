@@ -24,6 +24,7 @@ from cds_uncertainty.rules import current_rules
 from cds_uncertainty.storage import store
 from cds_uncertainty.storage.arithmetic import TOLERANCE, budget_faults, table_faults
 from cds_uncertainty.storage.earlier_rules import EarlierRules, beside_todays
+from cds_uncertainty.storage.options import Options
 from cds_uncertainty.storage.status import Status, read_status
 
 _RECORDS = (store.RECORD, store.HIDDEN_RECORD)
@@ -93,7 +94,7 @@ def verify(record: Path, folder: Path | None = None, method: Path | None = None)
             differences.append(Difference("input", name, f"this {role} file {fault}"))
     today, earlier = None, None
     try:
-        fresh = _recomputed(_run_files(folder, paths), status, with_trials=not is_earlier)
+        fresh = _recomputed(_run_files(folder, paths, status), status, with_trials=not is_earlier)
         today = StoredDocument.model_validate(fresh)
         refused = [error for error in today.errors if error not in stored.errors]
     except InputError as error:
@@ -158,9 +159,11 @@ def _run_folder(record: Path, status: Status | None) -> Path:
     raise refusal("file_missing", record, "its run's folder cannot be found.", "Name that with --folder.")
 
 
-def _run_files(folder: Path, paths: Mapping[tuple[str, str], Path]) -> RunFiles:
+def _run_files(folder: Path, paths: Mapping[tuple[str, str], Path], status: Status | None) -> RunFiles:
     by_role = {role: path for (role, _), path in paths.items()}
-    return find_places(folder, by_role.get("worksheet"))[0].files(by_role.get("method"))
+    tables = [name for role, name in paths if role == "peaks"]
+    peaks = Options().keeping_peaks(status.options).peaks if status else tables[0] if len(tables) == 1 else None
+    return find_places(folder, by_role.get("worksheet"))[0].files(by_role.get("method"), peaks=peaks)
 
 
 def _recomputed(files: RunFiles, status: Status | None, with_trials: bool) -> Any:

@@ -66,8 +66,7 @@ def _evaluated(files: RunFiles) -> tuple[Assembly, dict[Path, str]]:
     if faults := [*problems, *chain(*measured.failures.values())]:
         raise InputError(*dict.fromkeys(faults))
     checksums = {files.method: sha256_of(files.method)} if isinstance(files.method, Path) else {}
-    checksums |= {files.folder / file.path: file.sha256 for file in plan.inputs}
-    checksums |= {files.folder / entry.file: entry.surveyed.sha256 for entry in measured.entries}
+    checksums |= {files.folder / file.path: file.sha256 for file in (*plan.inputs, *measured.inputs)}
     return assembled(plan, measured)[0], checksums
 
 

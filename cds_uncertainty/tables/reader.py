@@ -106,7 +106,7 @@ def with_notes(table: Table, is_known: Callable[[str], bool], near: Collection[s
 def _given(value: object) -> RawCell:
     """A value of Python as a cell. Only text can have a decimal comma or grouped thousands."""
     if value is None or isinstance(value, str):
-        return _entry(_tidy(value or ""))
+        return _entry(tidy(value or ""))
     if isinstance(value, Iterable):
         parts = [_given(part) for part in value]
         fault = next((part.fault for part in parts if part.fault), None)
@@ -159,7 +159,7 @@ def _units_in(row: list[RawCell], columns: Mapping[int, Column]) -> dict[int, Co
         return None
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # Excel's way to keep leading zeros
 
@@ -203,7 +203,7 @@ def _header_row(grid: Grid, known: Spellings) -> int:
 
 
 def _tidied(sheet: Grid) -> Grid:
-    rows = {n: [RawCell(_tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
+    rows = {n: [RawCell(tidy(e.text), e.stored, e.merged, e.fault) for e in row] for n, row in sheet.items()}
     return {n: row for n, row in rows.items() if _titles(row)}
 
 
@@ -253,7 +253,7 @@ def _parse(text: str, separator: str, name: str, trial: bool = False) -> Grid:
                 continue
             if not trial:
                 _check_size(row, separator, number, name)
-            entries = [_entry(_tidy(cell)) if cell else _EMPTY for cell in row[: MAX_COLUMNS + 1]]
+            entries = [_entry(tidy(cell)) if cell else _EMPTY for cell in row[: MAX_COLUMNS + 1]]
             if _titles(entries):
                 grid[number] = entries
     except csv.Error:

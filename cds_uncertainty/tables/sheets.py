@@ -39,13 +39,23 @@ class RawCell:
 Grid = dict[int, list[RawCell]]  # the rows that are not empty, by their numbers
 
 
-def read_sheets(data: bytes, name: str, choose: Callable[[Mapping[str, Grid]], list[str]] = list) -> dict[str, Grid]:
-    """Visible sheets by their titles. `choose` is shown the top of each, and names those that are to be read whole."""
+def read_sheets(
+    data: bytes,
+    name: str,
+    choose: Callable[[Mapping[str, Grid]], list[str]] = list,
+    most: tuple[int, int] = (MAX_ROWS, MAX_COLUMNS),
+) -> dict[str, Grid]:
+    """Visible sheets by their titles. `choose` is shown the top of each, and names those that are to be read whole.
+
+    `most` is the limit of rows and of columns.
+    """
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl names each feature that it would not save again
             book = _Workbook(archive, data, name)
-            return {title: book.whole(title) for title in choose({title: book.top(title) for title in book.titles})}
+            return {
+                title: book.whole(title, most) for title in choose({title: book.top(title) for title in book.titles})
+            }
     except InputError:
         raise
     except Exception:  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
@@ -103,7 +113,7 @@ class _Workbook:
                     break
         return grid
 
-    def whole(self, title: str) -> Grid:
+    def whole(self, title: str, most: tuple[int, int]) -> Grid:
         xml = self._xml(title, MAX_UNPACKED_BYTES)
         self._check_size(len(xml), MAX_UNPACKED_BYTES)
         values = self._rows(self._values, title, xml)
@@ -115,8 +125,8 @@ class _Workbook:
         for number, (row, typed) in enumerate(rows, 1):
             cells += len(row) + 1
             filled = [i for i, cell in enumerate(typed) if cell.value is not None]
-            if cells > MAX_ROWS * MAX_COLUMNS or (filled and (number > MAX_ROWS or filled[-1] >= MAX_COLUMNS)):
-                message = f"it is over the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns."
+            if cells > MAX_ROWS * MAX_COLUMNS or (filled and (number > most[0] or filled[-1] >= most[1])):
+                message = f"it is over the limit of {most[0]} rows and {most[1]} columns."
                 remedy = "Copy the table to a new file."
                 raise refusal("over_limit", Place(self._name, within=f'sheet "{title}"'), message, remedy)
             if filled:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from cds_uncertainty.analytes.method import Method
-from cds_uncertainty.messages import InputError, Place, Problem, suggestion
+from cds_uncertainty.messages import InputError, Place, Problem, refusal, suggestion
 from cds_uncertainty.tables.reader import Table, TableRow, read_table, table_from_rows, with_notes
-from cds_uncertainty.tables.units import unit
+from cds_uncertainty.tables.units import CONCENTRATIONS, unit
 from cds_uncertainty.worksheet.cells import COLUMNS, TEXT_COLUMNS, WITH_UNITS, CellReader, is_placeholder
 from cds_uncertainty.worksheet.links import link
 from cds_uncertainty.worksheet.rows import RowValues, WorksheetRow
@@ -15,6 +15,7 @@ from cds_uncertainty.worksheet.solutions import Worksheet
 from cds_uncertainty.worksheet.typed_areas import area_notices
 from cds_uncertainty.worksheet.vessels import SolutionRows
 
+RESULT_UNIT = "result unit"
 _OTHER_WORDS = {
     "weight": "mass", "name": "solution", "type": "role", "volume": "flask", "source": "from", "conc": "concentration",
     "compound": "analyte", "tablets": "units",
@@ -60,6 +61,7 @@ def _accepted(worksheet: Worksheet, faults: list[Problem]) -> Worksheet:
 
 def _examine(table: Table, method: Method | None) -> tuple[Worksheet, list[Problem]]:
     path, table = table.path, with_notes(table, lambda name: name in COLUMNS, (*COLUMNS, *_OTHER_WORDS))
+    table = _with_result_unit(table, method)
     faults = _header_faults(table)
     reader = CellReader(method)
     rows: dict[str, list[TableRow]] = {}
@@ -80,6 +82,23 @@ def _examine(table: Table, method: Method | None) -> tuple[Worksheet, list[Probl
     link(vessels, method)
     notices = area_notices([row.cells["areas"] for own in rows.values() for row in own if "areas" in row.cells])
     return Worksheet(path, {name: vessel.solution for name, vessel in vessels.items()}, tuple(notices)), faults
+
+
+def _with_result_unit(table: Table, method: Method | None) -> Table:
+    """A peak table states the standards' contents without a unit. They are then in that of the results."""
+    old = next((c for c in table.columns if c.name == "concentration" and c.unit.casefold() == RESULT_UNIT), None)
+    if old is None:
+        return table
+    if method and (method.result.basis != "solution" or method.result.unit.kind not in CONCENTRATIONS):
+        problem = f"the results, in {method.result.unit.symbol}, are not the solutions' own concentrations."
+        remedy = 'Write the standards\' unit, as in "concentration (ng/ml)".'
+        raise refusal("unit", Place(table.path.name, table.header_row, old.title), problem, remedy)
+    new = replace(old, unit=method.result.unit.symbol if method else "mg/ml")
+    rows = (
+        TableRow(row.number, {key: replace(c, column=new) if c.column == old else c for key, c in row.cells.items()})
+        for row in table.rows
+    )
+    return replace(table, columns=tuple(new if c == old else c for c in table.columns), rows=tuple(rows))
 
 
 def _header_faults(table: Table) -> list[Problem]:

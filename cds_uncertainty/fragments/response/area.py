@@ -215,7 +215,8 @@ class Areas:
             estimate, origin = self._stated(stated, series, "integration", remarks), stated.provenance
         else:
             remedy = 'Give the exports, or add integration = { rectangular = "... %" } to the analyte.'
-            remarks.append(Omission(Source.INTEGRATION, f"The integration of {name}, whose areas were typed. {remedy}"))
+            whence = "were typed" if solution.areas else "are those of the peak table"
+            remarks.append(Omission(Source.INTEGRATION, f"The integration of {name}, whose areas {whence}. {remedy}"))
             return []
         return [self._term(series, "int", estimate, Source.INTEGRATION, "integration", origin)] if estimate.u else []
 

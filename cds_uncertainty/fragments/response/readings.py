@@ -12,7 +12,7 @@ from cds_uncertainty.integration import Finding
 from cds_uncertainty.messages import Notice, Place, Problem, refusal
 from cds_uncertainty.worksheet.solutions import Solution
 
-Origin = Literal["trace", "vendor", "analyst", "typed"]
+Origin = Literal["trace", "vendor", "analyst", "typed", "table"]
 
 
 @dataclass(frozen=True, slots=True)

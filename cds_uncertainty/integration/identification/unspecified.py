@@ -31,7 +31,7 @@ def with_unspecified(
         rt_s = fmean(time for time, _ in track.values())
         names = (f"unspecified RRT {rt_s / usual:.{digits}f}" for digits in range(2, 12))
         name = next(name for name in names if all(name != analyte.name for analyte in analytes))
-        analytes.append(_like_main(method, name, rt_s))
+        analytes.append(like_main(method, name, rt_s))
         for number, own in enumerate(mains):
             peak = track[number][1] if number in track else None
             extended[number][name] = Finding(
@@ -54,7 +54,7 @@ def _tracks(peaks: list[tuple[float, int, Peak]]) -> list[dict[int, tuple[float,
     return [members for _, _, members in sorted(tracks, key=lambda track: track[0])]
 
 
-def _like_main(method: Method, name: str, rt_s: float) -> Analyte:
+def like_main(method: Method, name: str, rt_s: float) -> Analyte:
     """An unknown substance is taken to respond as the main one does (ICH Q3A, Ph. Eur. 2.2.46)."""
     main, stated = method.main, method.main.repeatability
     external = method.calibration.kind not in ("normalisation", "diluted_sample")

@@ -20,7 +20,7 @@ from cds_uncertainty.reports.charts.drawing import (
     text_width,
 )
 
-_BASELINES = {"minimum": "dashed", "maximum": "line", "skim": "dotted"}
+_BASELINES = {"minimum": "dashed", "maximum": "line", "skim": "dotted", "CDS": "heavy"}
 
 
 def thinned(time: Floats, signal: Floats, columns: int) -> tuple[Floats, Floats]:
@@ -56,8 +56,13 @@ def chromatogram_chart(chromatogram: Chromatogram, peaks: Mapping[str, Peak], wi
     return Drawing(width, 178, shapes)
 
 
-def baseline_key() -> Drawing:
-    meanings = [(pen, f"baseline of the {name} area") for name, pen in _BASELINES.items()]
+def baseline_key(with_cds: bool = False) -> Drawing:
+    meanings = [(pen, f"baseline of the {name} area") for name, pen in _BASELINES.items() if name != "CDS"]
+    if with_cds:
+        meanings = [
+            ("heavy", "baseline that gives the CDS's area"),
+            *((_BASELINES[name], name) for name in list(_BASELINES)[:3]),
+        ]
     return Drawing(FULL, 20, key(4, 14, [*meanings, ("band", "area bracket")]))
 
 

@@ -8,6 +8,7 @@ from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.drawing import FULL, HALF
 from cds_uncertainty.reports.charts.traces import baseline_key, chromatogram_chart, peak_chart, window_chart
+from cds_uncertainty.reports.content.listed_peaks import listed_peaks
 from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
@@ -27,12 +28,14 @@ _HEADINGS = ("Analyte", "Time (min)", "Area", "Minimum", "Maximum", "Skim", "Bra
 def injections(run: RunResults) -> list[Block]:
     if not run.injections:
         return []
-    packed = sum(len(injection.findings) for injection in run.injections) >= PACKED_FROM
+    packed = sum(len(injection.findings or injection.listed) for injection in run.injections) >= PACKED_FROM
     folds = [
         Collapsible(injection.file, partial(_injection, injection), _asides(injection), f"i{number}", packed=packed)
         for number, injection in enumerate(run.injections, 1)
     ]
     note = "In the order of acquisition. Areas are in signal × s. The bracket is half the span from minimum to maximum."
+    if any(injection.listed for injection in run.injections):
+        note = "The areas are those of the CDS's peak table, in its unit."
     return [Paragraph(note), *folds]
 
 
@@ -42,6 +45,12 @@ def overrides(run: RunResults) -> ReportTable | None:
         for number, injection in enumerate(run.injections, 1)
         for f in injection.findings.values()
         if f.override
+    ]
+    rows += [
+        (ReportCell(injection.file, link=f"#i{number}"), name, figure(peak.row.area or 0, 6), "excluded", peak.excluded)
+        for number, injection in enumerate(run.injections, 1)
+        for name, peak in injection.listed.items()
+        if peak.excluded
     ]
     headings = ("Injection", "Analyte", "Automatic area", "Area used", "Reason")
     return ReportTable("Overridden by the analyst", headings, "<<>><", rows) if rows else None
@@ -62,12 +71,18 @@ def _asides(injection: InjectionRecord) -> list[ReportCell]:
         asides.insert(0, ReportCell("override", tone="warn"))
     if any(finding.notices or finding.error for finding in findings):
         asides.insert(0, ReportCell("look", tone="warn"))
+    if any(peak.row.manual for peak in injection.listed.values()):
+        asides.insert(0, ReportCell("by hand", tone="warn"))
     return asides
 
 
 def _injection(injection: InjectionRecord) -> Iterator[Block]:
     survey, findings = injection.survey, list(injection.findings.values())
-    yield ReportTable("", _HEADINGS, "<>>>>>>><", [_row(finding) for finding in findings])
+    yield (
+        listed_peaks(injection)
+        if injection.listed
+        else ReportTable("", _HEADINGS, "<>>>>>>><", [_row(finding) for finding in findings])
+    )
     yield from map(Paragraph, survey.assumptions)
     figures: list[Block] = []
     for chromatogram in survey.chromatograms:
@@ -85,9 +100,9 @@ def _injection(injection: InjectionRecord) -> Iterator[Block]:
             elif finding.expected_s is not None:
                 chart = window_chart(chromatogram, finding.expected_s)
                 figures.append(Illustration(f"{finding.analyte}: {_used(finding)}", chart, _override(finding)))
-    yield Abreast(figures)
+    yield from [Abreast(figures)] if figures else []
     if any(finding.peak for finding in findings):
-        yield Illustration("", baseline_key())
+        yield Illustration("", baseline_key(with_cds=bool(injection.listed)))
 
 
 def _override(finding: Finding) -> str:

@@ -7,7 +7,7 @@ from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum import rounded
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports import wording
-from cds_uncertainty.reports.content import evidence, injections
+from cds_uncertainty.reports.content import evidence, injections, listed_peaks
 from cds_uncertainty.reports.content.letterhead import logo_of
 from cds_uncertainty.reports.content.result import result_blocks
 from cds_uncertainty.reports.layout import (
@@ -77,6 +77,8 @@ def _summary(run: RunResults) -> Iterator[Block]:
         yield Paragraph(f"Fitness for purpose: {unmet} of {len(run.fitness)} criteria not met.", "#suitability")
     if overridden := injections.overrides(run):
         yield overridden
+    if manual := listed_peaks.by_hand(run):
+        yield manual
 
 
 def _callouts(title: str, tone: Tone, remarks: Sequence[Remark]) -> Iterator[Block]:

@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from cds_uncertainty.evaluation.results import InjectionRecord, Result, RunResults
+from cds_uncertainty.evaluation.results import InjectionRecord, ListedPeak, Result, RunResults
 from cds_uncertainty.gum import Budget
 from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.reports import wording
@@ -100,6 +100,21 @@ def _injection(injection: InjectionRecord) -> dict[str, Any]:
         "acquired": survey.acquired.isoformat() if survey.acquired else None,
         "assumptions": survey.assumptions,
         "findings": [_finding(finding) for finding in injection.findings.values()],
+        **({"listed": [_listed(*entry) for entry in injection.listed.items()]} if injection.listed else {}),
+    }
+
+
+def _listed(analyte: str, listed: ListedPeak) -> dict[str, Any]:
+    row = listed.row
+    return {
+        "analyte": analyte,
+        "table": row.place.file,
+        "row": row.place.row,
+        "compound": row.analyte,
+        **{key: getattr(row, key) for key in ("channel", "rt_min", "area", "area_unit", "manual")},
+        "qualifiers": [{"channel": ion.channel, "area": ion.area} for ion in row.qualifiers],
+        "excluded": listed.excluded is not None,
+        "area_factor": listed.factor,
     }
 
 

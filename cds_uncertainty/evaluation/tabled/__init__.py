@@ -1,0 +1,1 @@
+"""A run whose areas are those of the CDS's peak table."""
