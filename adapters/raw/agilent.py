@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from rainbow.agilent import masshunter
@@ -12,6 +13,7 @@ from adapters.errors import ExportError, incomplete
 from adapters.facts import dated, microlitres, stamped
 from adapters.injection import Injection
 from adapters.raw.chemstation_files import FileHeader, add_file, described
+from adapters.raw.chemstation_report import vendor_peaks
 from adapters.raw.contents import TO_MZML, RawContents, bytes_of
 from adapters.raw.folders import data_files, entries
 
@@ -30,6 +32,8 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
         decode(bytes_of(files[name])) if name in files else ""
         for name in ("report.txt", "sample.xml", "sample_info.xml")
     )
+    peaks = vendor_peaks(report)
+    contents.traces = [replace(trace, vendor_peaks=peaks.get(trace.name, ())) for trace in contents.traces]
     header = FileHeader(b"")
     if own:
         with own[0].open("rb") as first:

@@ -46,6 +46,17 @@ def test_times_and_heights_are_those_of_chemstations_report(real, channel, rt_mi
     assert signal.max() - signal.min() == pytest.approx(height, rel=0.01)
 
 
+def test_each_signal_has_its_own_peaks_of_a_report_that_is_whole(real, tmp_path):
+    fid, tcd = read(real / "001F0101.D").traces
+    assert [(peak.area, peak.height) for peak in tcd.vendor_peaks] == [(2608.15039, 444.79111)]
+    assert [(round(peak.rt_s / 60, 3), peak.area) for peak in fid.vendor_peaks][::2] == [
+        (2.824, 45713.7),
+        (9.209, 17.71351),
+    ]
+    cut = {"FID1A.ch": raw.ch("181"), "Report.TXT": (real / "001F0101.D/Report.TXT").read_bytes()[:2500]}
+    assert read(folder(tmp_path, cut)).trace().vendor_peaks == ()
+
+
 def test_an_openlab_signal_is_the_one_that_openlab_exports(real):
     injection, exported = read(real / "teal.dx"), np.loadtxt(real / "teal_DAD1A.csv", delimiter=",", skiprows=1)
     assert injection.trace("210 nm").time_s / 60 == pytest.approx(exported[:, 0], rel=1e-12)
