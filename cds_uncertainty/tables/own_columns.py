@@ -14,7 +14,7 @@ _LABEL = re.compile(
 )
 # Words that would change a result, whatever stands under them.
 _WOULD_COUNT = re.compile(
-    r"dilut|verdünn|fa[ck]tor|multipl|correct|potency|exclu|includ|omit|ignor|skip|reject|outlier|valid|^used?$"
+    r"dilut|verdünn|fa[ck]tor|multipl|divi[ds]|correct|potency|exclu|includ|omit|ignor|skip|reject|outlier|valid|^used?$"
     r"|compound|substance|component|matrix|level"
 )
 _RATIO = re.compile(r"[x×] ?\d[\d.,]*|\d[\d.,]* ?(?:[x×]|-? ?fold|times)|\d[\d.,]* ?(?::|/|\+|in|to|→|->) ?\d[\d.,]*")
@@ -22,7 +22,7 @@ _CLOCK = re.compile(r"(?:[01]\d|2[0-3]):[0-5]\d")
 
 
 def is_label(column: Column) -> bool:
-    return bool(_LABEL.fullmatch(column.name))
+    return bool(_LABEL.fullmatch(column.name)) and not _WOULD_COUNT.search(column.name)
 
 
 def is_note(column: Column, cells: Collection[Cell], known: Collection[str]) -> bool:

@@ -283,7 +283,7 @@ def _columns(header: list[RawCell], known: Spellings, place: Place) -> dict[int,
             column = _heading(entry.text)
             column = replace(column, name=known.get(column.name.replace("_", ""), column.name))
             if twin := next((other for other in columns.values() if other.name == column.name), None):
-                if not column.name.startswith("note"):
+                if not column.name.startswith("note") and (column.name in known.values() or not is_label(column)):
                     message = f'the columns "{twin.title}" and "{column.title}" are the same.'
                     raise refusal("conflict", place, message, "Keep one.")
                 column = Column(column.title, f"{column.name}_{index}", column.unit)

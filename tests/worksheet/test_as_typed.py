@@ -42,6 +42,7 @@ def test_a_column_of_text_is_carried_as_a_note(worksheet, heading, text):
     [
         ("dilution", "10"),
         ("dilution", "tenfold"),
+        ("diluted by", "10"),
         ("DF", "1:10"),
         ("DF", "10x"),
         ("made up", "50 ml"),
@@ -54,6 +55,10 @@ def test_a_column_of_text_is_carried_as_a_note(worksheet, heading, text):
 def test_a_column_that_may_be_meant_to_count_is_refused(worksheet, heading, text):
     with pytest.raises(InputError, match=f'"{heading}" is not known'):
         worksheet(heading=heading, own=text)
+
+
+def test_two_columns_of_remarks_are_both_kept(worksheet):
+    assert worksheet(heading="Remarks,Remarks", own='cloudy","filtered').solutions["s"].notes == ("cloudy", "filtered")
 
 
 def test_a_study_passes_over_a_date_but_not_over_a_dilution(tmp_path):
