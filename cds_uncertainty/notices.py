@@ -17,7 +17,7 @@ _CODES: dict[Level, str] = {
         recovery_significant recovery_from_spikes
         partly_detected peak_may_be_hidden peak_near_window two_candidates retention_jump peak_clipped peak_cut_off
         peak_gap peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
-        vendor_area_outside construction_outside vendor_peak_not_found scans_alternate
+        vendor_area_outside construction_outside vendor_peak_not_found scans_alternate area_ambiguous
         manual_integration excluded_in_cds table_retention table_peak_unbracketed injections_share_name
         failed no_repeatability no_between_units no_uncertainty water_unused water_twice term_negligible
         unclaimed_exports duplicate_export other_sequence channels_differ export_assumed areas_mixed provisional
@@ -31,7 +31,7 @@ _CODES: dict[Level, str] = {
     """,
     "advice": """
         scatter_grows_with_level peak_in_blank internal_standard_varies
-        not_detected below_limit vendor_area_unit area_ambiguous total_omits
+        not_detected below_limit vendor_area_unit total_omits
         negative_variance
         monte_carlo_no_moment dof_approximate correlations_skipped intermediate_omitted workbench_normal_dof
     """,
