@@ -114,7 +114,8 @@ def energy_in(label: str) -> Settings:
 
 
 def has_settings(stated: Settings, wanted: Settings) -> bool:
-    return all(dict(stated).get(key, _UNSTATED) == value for key, value in wanted)
+    own = {"CE": "0"} | dict(stated)  # converters write no collision energy as 0, or leave it out
+    return all(own.get(key) == value or (value == _UNSTATED and key not in dict(stated)) for key, value in wanted)
 
 
 def differing(kinds: Sequence[Settings]) -> list[Settings]:

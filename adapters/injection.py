@@ -172,11 +172,11 @@ def _near(setting: float | None, wanted: float, tolerance: float) -> bool:
 
 
 def _scheduled(traces: Sequence[Trace], near_s: float | None) -> Sequence[Trace]:
-    """Those whose window holds the time. Of like scans in windows that overlap, the one that is centred nearest."""
+    """Those whose window holds the time. Of stored twins in windows that overlap, the one that is centred nearest."""
     if near_s is None or len(traces) < 2:
         return traces
     holding = [trace for trace in traces if trace.time_s[0] <= near_s <= trace.time_s[-1]]
-    if len(holding) < 2 or any(contrast(holding[0], other) for other in holding):
+    if len(holding) < 2 or any(other.extracted_for or contrast(holding[0], other) for other in holding):
         return holding or traces
     first, second, *_ = sorted(holding, key=lambda trace: abs(_middle(trace) - near_s))
     shortest = min(trace.time_s[-1] - trace.time_s[0] for trace in (first, second))

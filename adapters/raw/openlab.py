@@ -21,7 +21,7 @@ def read(path: Path, channels: Sequence[str]) -> Injection:
         raise incomplete("the list of contents at the end of its archive is missing")
     contents = RawContents(channels)
     try:
-        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
+        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             manifest = _manifest(archive)
             _add_members(contents, archive, manifest, Path(scratch))
     except (

@@ -79,8 +79,20 @@ def long_table(lines: Sequence[str]) -> LongTable | None:
         table = LongTable(index + 1, delimiter, names, time, labels)
         if not labels or len(names) - len(labels) < 2 or layout.why_no_chromatogram(table.unlabelled(names), len(rows)):
             return None
-        return table if 0 in words or _repeats_its_times(table, lines) else None
+        return table if _is_sampled(table, rows) and (0 in words or _repeats_its_times(table, lines)) else None
     return None
+
+
+def _is_sampled(table: LongTable, rows: Sequence[Sequence[str]]) -> bool:
+    """Whether each label's times rise in fairly even steps, as those in a table of peaks do not."""
+    times: defaultdict[tuple[str, ...], list[float]] = defaultdict(list)
+    try:
+        for row in rows:
+            times[tuple(row[column] for column in table.labels)].append(float(row[table.time].replace(",", ".")))
+    except ValueError:
+        return False
+    steps = [later - earlier for own in times.values() for earlier, later in pairwise(own)]
+    return len(steps) >= len(rows) / 4 and 0 < max(steps) < 10 * min(steps)
 
 
 def _repeats_its_times(table: LongTable, lines: Sequence[str]) -> bool:

@@ -95,9 +95,13 @@ def mutated(data, chance):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning:adapters")
 @pytest.mark.parametrize("rounds", [150, pytest.param(3000, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("form", [*TEXTS, "ANDI", "ANDI-MS", "mzML"])
+@pytest.mark.parametrize("form", [*TEXTS, "long table", "titled tables", "ANDI", "ANDI-MS", "mzML"])
 def test_a_mutated_export_is_read_or_refused(tmp_path, form, rounds):
     writers = {
+        "long table": lambda: (
+            b"Channel,Time,Value\n" + b"".join(b"%c,%d.5,7\n" % (c, t) for t in range(15) for c in b"ab")
+        ),
+        "titled tables": lambda: f"UV\n{b.rows()}FLD\nTime\tLU\n{b.rows()}".encode(),
         "ANDI": lambda: b.andi(tmp_path / "a.cdf").read_bytes(),
         "ANDI-MS": lambda: b.andi_ms(tmp_path / "a.cdf").read_bytes(),
         "mzML": lambda: b.mzml(*(b.spectrum(t, [57], [t]) for t in (1, 2)), b.chromatogram("a", 57)).encode(),

@@ -37,6 +37,7 @@ def energy(volts):
         ({"terms": term(1001581, -45)}, {"terms": term(1001581, "-60.0")}, "CV −60 V"),
         ({"terms": energy(15)}, {"terms": energy(-35)}, "35 eV"),
         ({"terms": energy(15)}, {}, "CE none"),
+        ({"terms": energy(15)}, {"terms": energy(0)}, "CE 0"),
         ({"terms": term(1000512, "FTMS + p ms")}, {"terms": term(1000512, "ITMS + p ms")}, "analyser ITMS"),
         ({"terms": term(1000512, "FTMS + p ms")}, {"terms": term(1000512, "FTMS + p sid=20.00 ms")}, "SID 20"),
     ],

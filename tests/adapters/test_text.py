@@ -123,6 +123,7 @@ def test_what_could_be_misread_is_refused_by_name(tmp_path, text, reason):
     [
         "solution,role,files,mass\n" + "".join(f"{n},standard,s{n}.cdf,41.8\n" for n in range(40)),
         "concentration,response\n" + rows(","),
+        "Compound,RT,Response\n" + "".join(f"c{n // 4},{n // 4}.0{n * 7 % 4},{n}\n" for n in range(40)),
         "1,10\n2,20\n3,30\n",
         'name = "Assay"\n[result]\nunit = "mg"\n',
         "<!doctype html><html><p>mzML</p></html>",
