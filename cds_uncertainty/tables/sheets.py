@@ -23,7 +23,9 @@ _TOP_ROWS, _TOP_BYTES = 100, 1_000_000
 _OF_A_SHEET = re.compile(r"(?:^|/)(?:worksheets|pivotCache|externalLinks)/[^/]*$|calcChain")
 _EMPTY_CELL = re.compile(rb'<c r="[^<>]*+(?:(?<=/)>|></c>)')
 _EMPTY_ROW = re.compile(rb'<row r="[^<>]*+(?:(?<=/)>|>\s*+</row>)')
-_NEVER_ZERO = re.compile(r"=(?:[ ()+*/]|(?=[\d.]*[1-9])[\d.]++)++")  # sums and quotients of positive numbers
+_POSITIVE = re.compile(r"=(?:[ (),+*/]|(?=[\d.]*[1-9])[\d.]++)++")
+_REFERENCE = re.compile(r"\$?\b([A-Z]{1,3})\$?(\d{1,7})(?::\$?([A-Z]{1,3})\$?(\d{1,7}))?")
+_ZEROS = (0, time(), timedelta())
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,9 @@ class RawCell:
     merged: bool = False  # a copy of the cell above
     fault: tuple[str, str] | None = None  # why it has no value, and the remedy
 
+
+_RECALCULATE = "Open the file in Excel and save it. In LibreOffice, press Ctrl+Shift+F9 before you save."
+_NO_RESULT = RawCell("=", fault=("the formula has no stored result.", _RECALCULATE))
 
 Grid = dict[int, list[RawCell]]  # the rows that are not empty, by their numbers
 
@@ -121,6 +126,7 @@ class _Workbook:
         if re.search(rb"<(\w+:)?f[ >/]", xml):
             rows = (pair for pair in zip(values, self._rows(self._formulas, title, xml), strict=True))
         grid: Grid = {}
+        zeros: dict[tuple[int, int], str] = {}
         cells = 0
         for number, (row, typed) in enumerate(rows, 1):
             cells += len(row) + 1
@@ -130,26 +136,39 @@ class _Workbook:
                 remedy = "Copy the table to a new file."
                 raise refusal("over_limit", Place(self._name, within=f'sheet "{title}"'), message, remedy)
             if filled:
-                grid[number] = [self._cell(row[i], typed[i]) for i in range(filled[-1] + 1)]
+                grid[number] = [_entry(row[i], typed[i].data_type == "f") for i in range(filled[-1] + 1)]
+                zeros |= {
+                    (number, i): str(typed[i].value)
+                    for i in filled
+                    if typed[i].data_type == "f" and row[i].value in _ZEROS
+                }
+        # A program that writes a formula may store 0 for its result. LibreOffice keeps that 0, and drops the mark.
+        if self._never_calculated or any(_is_positive(formula, grid) for formula in islice(zeros.values(), 200)):
+            for number, i in zeros:
+                grid[number][i] = _NO_RESULT
         # The streaming reader does not tell of merged cells.
         _fill_merged(grid, re.findall(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"', xml))
         return grid
 
-    def _cell(self, cell: Any, typed: Any) -> RawCell:
-        """A program that writes a formula stores no result, or a 0 in its place."""
-        if typed.data_type == "f":
-            zero = cell.value in (0, time(), timedelta())
-            stands_in = zero and (self._never_calculated or _NEVER_ZERO.fullmatch(str(typed.value)))
-            if stands_in or (cell.value is None and cell.data_type != "str"):
-                remedy = "Open the file in Excel and save it. In LibreOffice, press Ctrl+Shift+F9 before you save."
-                return RawCell("=", fault=("the formula has no stored result.", remedy))
-        return _entry(cell)
+
+def _is_positive(formula: str, grid: Grid) -> bool:
+    """Whether a formula only adds, multiplies, divides or averages positive numbers, and so cannot give 0."""
+    from openpyxl.utils import column_index_from_string as index_of
+
+    def stand_in(found: re.Match[str]) -> str:
+        first, top, last, bottom = found[1], int(found[2]), found[3] or found[1], int(found[4] or found[2])
+        rows = (grid.get(number, []) for number in range(top, min(bottom, top + 1000) + 1))
+        texts = [cell.text for row in rows for cell in row[index_of(first) - 1 : index_of(last)] if cell.text]
+        return "1" if texts and all(re.match(r"[\d.]*[1-9]", text) for text in texts) else "0"
+
+    plain = _REFERENCE.sub(stand_in, re.sub(r"\b(?:AVERAGE|SUM|MEDIAN)\(", "(", formula[:300]))
+    return len(formula) <= 300 and bool(_POSITIVE.fullmatch(plain))
 
 
-def _entry(cell: Any) -> RawCell:
+def _entry(cell: Any, is_formula: bool = False) -> RawCell:
     value = cell.value
     if value is None:
-        return RawCell()
+        return _NO_RESULT if is_formula and cell.data_type != "str" else RawCell()
     if cell.font and cell.font.strike:
         return RawCell(str(value), fault=("the cell is struck out.", "Delete it, or remove the line through it."))
     if cell.data_type == "e":

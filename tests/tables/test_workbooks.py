@@ -42,9 +42,17 @@ def test_the_zero_that_a_program_stores_for_a_formula_is_no_result(tmp_path, for
 
 
 def test_a_calculated_zero_counts_unless_the_formula_cannot_give_it(tmp_path):
-    assert water(edited(written(tmp_path, "=C2-D2"), b' fullCalcOnLoad="1"', b"")) == 0
-    with pytest.raises(InputError, match="no stored result"):  # as LibreOffice saves it again, without calculating
-        water(edited(written(tmp_path), b' fullCalcOnLoad="1"', b""))
+    def saved_again(formula):  # as LibreOffice does, without calculating
+        def readings(_, sheet):
+            sheet.write_column(0, 2, ["first", 4.1])
+            sheet.write_column(0, 3, ["second", 4.1])
+
+        return water(edited(written(tmp_path, formula, readings), b' fullCalcOnLoad="1"', b""))
+
+    assert [saved_again(formula) for formula in ("=C2-D2", "=C2*E2", "=0*C2", "=SUM(E2:F2)")] == [0] * 4
+    for formula in ("=(4.1+4.3)/2", "=AVERAGE(C2:D2)", "=($C$2+D2)/2"):
+        with pytest.raises(InputError, match="no stored result"):
+            saved_again(formula)
 
 
 def test_a_large_sheet_that_is_not_read_costs_nothing(tmp_path):
