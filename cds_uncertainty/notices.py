@@ -7,9 +7,9 @@ Level = Literal["blocks", "warning", "advice"]
 
 _CODES: dict[Level, str] = {
     "blocks": """
-        suitability_failed
-        table_peak_missed
-        row_repeated content_impossible area_doubtful
+        suitability_failed preparation_outside
+        row_repeated name_contradicted input_implausible far_from_claim content_impossible uncertainty_implausible
+        area_doubtful table_peak_missed
     """,
     "warning": """
         standards_disagree preparations_disagree blanks_disagree recoveries_disagree replicates_scatter lack_of_fit
@@ -19,6 +19,7 @@ _CODES: dict[Level, str] = {
         peak_gap peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
         vendor_area_outside construction_outside vendor_peak_not_found scans_alternate area_ambiguous
         manual_integration excluded_in_cds table_retention table_peak_unbracketed injections_share_name
+        portion_repeated date_implausible
         failed no_repeatability no_between_units no_uncertainty water_unused water_twice term_negligible
         unclaimed_exports duplicate_export other_sequence channels_differ export_assumed areas_mixed provisional
         sequence_incomplete file_locked
@@ -72,3 +73,8 @@ def reason_for(code: str) -> str:
 def either_way(factor: float) -> tuple[float, ...]:
     """For a result that may be off by this factor, in a direction that is not known."""
     return (factor, 1 / factor) if factor else (factor,)
+
+
+def extrapolated(found: float, end: float) -> tuple[float, ...]:
+    """A content found beyond this end of the calibrated range may lie anywhere from the end to as far again beyond."""
+    return either_way(end / found) if found else ()

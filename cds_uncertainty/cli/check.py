@@ -28,15 +28,18 @@ def command(
     if as_json:
         omissions = [asdict(omission) for omission in found.not_evaluated]
         texts = {"errors": found.errors, "notes": found.notes, "not_evaluated": omissions}
-        print_json({"format": 1, **texts, "problems": [problem.as_dict() for problem in found.problems]})
+        problems, warnings = ([each.as_dict() for each in said] for said in (found.problems, found.warnings))
+        print_json({"format": 1, **texts, "problems": problems, "warnings": warnings})
     else:
         count = len(found.errors)
         sections = {
             f"{count} problem{'s' * (count > 1)}:": found.errors,
+            "Likely slips, which would block a pass:": [n.message for n in found.warnings if n.level == "blocks"],
+            "Warnings:": [n.message for n in found.warnings if n.level != "blocks"],
             "These sources of uncertainty will not be evaluated:": [o.message for o in found.not_evaluated],
             "Notes:": found.notes,
         }
         blocks = ["\n".join([title, *(f"- {line}" for line in lines)]) for title, lines in sections.items() if lines]
-        print("\n\n".join(blocks if found.errors else ["No problems found.", *blocks]))
+        print("\n\n".join(blocks if found.errors or found.warnings else ["No problems found.", *blocks]))
     if found.errors:
         raise typer.Exit(1)

@@ -53,6 +53,9 @@ def command(
         bool, typer.Option("--export-model", help="Also write the model as a file that `budget` evaluates.")
     ] = False,
     as_json: JsonFlag = False,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="Also print each result's largest terms and statement, and every notice.")
+    ] = False,
 ) -> None:
     """Evaluate a run: each result with its uncertainty and budget."""
     named = from_folder(peaks, folder) if peaks else None
@@ -72,7 +75,7 @@ def command(
         if as_json:
             documents.append((place.name, _document(outcome)))
         else:
-            _print(outcome)
+            _print(outcome, verbose)
         for message in (*(notice.message for notice in outcome.notices), *outcome.status.errors):
             complain(message)
         failed = failed or bool(outcome.status.errors)
@@ -81,12 +84,12 @@ def command(
     raise typer.Exit(int(failed))
 
 
-def _print(outcome: StoredRun) -> None:
+def _print(outcome: StoredRun, verbose: bool) -> None:
     from cds_uncertainty.reports.terminal.run import print_run
 
     if outcome.run is None:
         return
-    print_run(outcome.run)
+    print_run(outcome.run, verbose)
     if outcome.written:
         names = ", ".join(sorted(name for name in outcome.status.files if not name.startswith(".")))
         state = f"Unchanged since {outcome.status.evaluated}," if outcome.unchanged else "Written"

@@ -14,6 +14,7 @@ from cds_uncertainty.gum import Budget
 from cds_uncertainty.messages import Notice, significant
 
 Floats = NDArray[np.float64]
+NONE_FOUND = 1e9  # what results would be multiplied by, if a check shows nothing of its content
 
 
 def _squares(x: Floats, y: Floats, weights: Floats, powers: Sequence[int]) -> tuple[float, Floats]:
@@ -96,15 +97,17 @@ def _growing_scatter(curve: CalibrationCurve) -> str | None:
 
 def missed_check(name: str, analyte: str, found: float, difference: Budget, unit: str, times: int) -> Notice | None:
     """`difference` is the check's result less its known content."""
+    known = found - difference.value
     if not difference.value:
         return None
     if difference.u and not fires("checks", p_of_t(difference.value / difference.u, max(difference.dof, 1)), times):
         return None
     return Notice(
         "check_missed",
-        f'The check "{name}" holds {significant(found - difference.value, 5)} {unit} of {analyte}, but '
+        f'The check "{name}" holds {significant(known, 5)} {unit} of {analyte}, but '
         f"{significant(found, 5)} is found. The budget allows a difference of {significant(difference.U, 2)}. "
         "Look for the cause before reporting.",
+        factors=(known / found if found > 0 else NONE_FOUND,),
     )
 
 
@@ -122,11 +125,15 @@ def peak_in_blank(all_series: Sequence[Series], subtracted: bool) -> Notice | No
         "peak_in_blank",
         f'The blank "{worst.solution.name}" has a peak of {worst.analyte.name} {size}. '
         + ("It is subtracted." if subtracted else "It is not subtracted: look for carry-over or contamination."),
+        raised=None if subtracted else "warning",
     )
 
 
 def varying_internal_standard(areas: Sequence[tuple[Series, float]]) -> Notice | None:
-    """Each series comes with the content put in. It must be both significant and a fifth off, to be worth a look."""
+    """Each series comes with the content put in. It must be both significant and a fifth off, to be worth a word.
+
+    Correcting such losses is what an internal standard is for, so only one that is off by half is a warning.
+    """
     responses = [(series, reading.area / content) for series, content in areas for reading in series.readings]
     calibrated = [response for series, response in responses if series.solution.role == "standard" and response > 0]
     if len(calibrated) < 2:
@@ -137,10 +144,13 @@ def varying_internal_standard(areas: Sequence[tuple[Series, float]]) -> Notice |
     mean, spread = fmean(calibrated), stdev(calibrated) * math.sqrt(1 + 1 / len(calibrated))
     p = p_of_t((response - mean) / spread, len(calibrated) - 1) if spread else 0.0
     off = abs(response / mean - 1)
-    if off < 0.2 or not (off >= 0.5 or fires("internal_standard", p, len(responses))):
+    gross = off >= 0.5
+    if off < 0.2 or not (gross or fires("internal_standard", p, len(responses))):
         return None
     return Notice(
         "internal_standard_varies",
         f'{worst.analyte.name} in "{worst.solution.name}" gives {100 * response / mean:.0f} % of its response in the '
-        "standards. Check its addition, the extraction and the matrix effect.",
+        "standards. "
+        + ("Check its addition, the extraction and the matrix effect." if gross else "The ratio corrects for that."),
+        raised="warning" if gross else None,
     )

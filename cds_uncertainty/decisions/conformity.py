@@ -1,7 +1,7 @@
 """The probability of conformity (JCGM 106) and the statement under a decision rule (ILAC G8)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, Literal
@@ -10,10 +10,10 @@ from cds_uncertainty.analytes.decision_settings import DecisionRule
 from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.gum import Budget, rounded
 from cds_uncertainty.messages import significant
+from cds_uncertainty.notices import reason_for
 from cds_uncertainty.validation.distributions import student, t_below
 
 Verdict = Literal["pass", "conditional pass", "conditional fail", "fail", "undecided"]
-UNSUITABLE = "A system suitability test failed"
 Ground = Literal["value", "some_missed", "no_detection_limit", "below_low", "open", "below_high"]
 _GROUNDS: dict[Ground, str] = {  # of a verdict that does not rest on a value
     "some_missed": "The peak was not found in every injection, so the value is too doubtful to judge.",
@@ -21,6 +21,11 @@ _GROUNDS: dict[Ground, str] = {  # of a verdict that does not rest on a value
     "below_low": "{}, and so below the lower limit.",
     "open": "{}, which leaves open on which side of the limit it lies. A lower reporting limit is needed.",
     "below_high": "{}, and so within the limit.",
+}
+_UNDECIDED: dict[Ground, str] = {
+    "some_missed": "the peak was not found in every injection",
+    "no_detection_limit": "no detection limit is known",
+    "open": "the reporting limit is too high to tell",
 }
 
 
@@ -62,8 +67,9 @@ class Conformity:
         largest_risk: That of false acceptance, for a value that is only just accepted.
         ground: What the verdict rests on: the "value", or where a bound on the content lies.
         judged: The bound; or the value as it was compared, if the reported one could mislead.
-        suitable: False if a system suitability test failed.
-        withheld: Whether that took away a pass.
+        blocked_by: The codes of the notices that block a pass, and put any other verdict in doubt.
+        withheld: Whether they took away a pass.
+        spans_limits: Whether the value ± U reaches across both limits.
     """
 
     probability: float | None
@@ -76,8 +82,9 @@ class Conformity:
     largest_risk: float | None
     ground: Ground = "value"
     judged: float | None = None
-    suitable: bool = True
+    blocked_by: tuple[str, ...] = ()
     withheld: bool = False
+    spans_limits: bool = False
 
     @property
     def rule(self) -> str:
@@ -85,17 +92,28 @@ class Conformity:
         return _rule_name(self.decision)
 
     @property
+    def remark(self) -> str:
+        """What must stand beside the verdict, in a few words. Mostly it is empty."""
+        if self.blocked_by:
+            return beside_verdict(self.verdict, self.blocked_by)
+        if self.verdict == "undecided":
+            return _UNDECIDED[self.ground]
+        return "U reaches across both limits" if self.spans_limits and self.verdict.endswith("pass") else ""
+
+    @property
     def statement(self) -> str:
         """The statement of conformity, as for a certificate."""
         sentences = [f"{self.verdict.capitalize()} against {self.limits}.", f"Rule: {self.rule}."]
         if self.withheld:
-            return " ".join([*sentences, f"{UNSUITABLE}, so the result cannot be accepted."])
+            return " ".join([*sentences, because_of(self.blocked_by, "the result cannot be accepted")])
         if self.ground == "value":
             sentences += self._about_the_value()
         else:
             under = f"The content is below {significant(self.judged or 0, 3)} {self.limits.unit}".strip()
             sentences.append(_GROUNDS[self.ground].format(under))
-        return " ".join(sentences + ([] if self.suitable else [f"{UNSUITABLE}, so the result itself is in doubt."]))
+        if self.blocked_by:
+            sentences.append(because_of(self.blocked_by, "the result itself is in doubt"))
+        return " ".join(sentences)
 
     def _about_the_value(self) -> Iterator[str]:
         if self.largest_risk is None:
@@ -113,11 +131,26 @@ class Conformity:
             wrong = "acceptance" if self.verdict.endswith("pass") else "rejection"
             probability, risk = _percent(self.probability), _percent(self.risk)
             yield f"Probability of conformity: {probability}; risk of false {wrong}: {risk}."
+        if self.spans_limits and self.verdict.endswith("pass"):
+            yield "U reaches across both limits, so this measurement cannot show that the sample lies between them."
 
     def as_dict(self) -> dict[str, Any]:
         """The form that results.json has."""
         keys = ("probability", "verdict", "statement", "rule", "acceptance_low", "acceptance_high", "risk")
-        return {key: getattr(self, key) for key in (*keys, "largest_risk")}
+        figures = {key: getattr(self, key) for key in (*keys, "largest_risk", "remark")}
+        return figures | {"blocked_by": list(self.blocked_by)}
+
+
+def beside_verdict(verdict: str, codes: Sequence[str]) -> str:
+    """Why these notices leave a verdict undecided, or in doubt."""
+    reasons = "; ".join(map(reason_for, codes))
+    return reasons if verdict == "undecided" or not reasons else f"in doubt: {reasons}"
+
+
+def because_of(codes: Sequence[str], consequence: str) -> str:
+    """The same as a sentence."""
+    reasons = " and ".join(map(reason_for, codes))
+    return f"{reasons[0].upper()}{reasons[1:]}, so {consequence}."
 
 
 def probability_within(limits: ToleranceLimits, value: float, u: float, dof: float = math.inf) -> float:
@@ -170,14 +203,24 @@ def _verdict(value: float, limits: ToleranceLimits, guard: float, rule: Decision
     return "fail"
 
 
-def conformity(budget: Budget, limits: ToleranceLimits, rule: DecisionRule, style: Laboratory) -> Conformity:
-    """Judge a measured value."""
-    value, u, dof = budget.value, budget.u, budget.dof
+def _reported(value: float, expanded: float, style: Laboratory) -> float:
+    return float(rounded(value, expanded, style.digits, style.rounding == "up")[0])
+
+
+def as_judged(value: float, expanded: float, rule: DecisionRule, style: Laboratory) -> float:
+    """The figure that the rule compares with the limits."""
+    if not rule.rounded:
+        return value
+    return _reported(value, expanded, style) if rule.decimals is None else to_decimals(value, rule.decimals)
+
+
+def conformity(
+    budget: Budget, limits: ToleranceLimits, rule: DecisionRule, style: Laboratory, shift: float = 0.0
+) -> Conformity:
+    """Judge a measured value, or what it would be after a `shift`."""
+    value, u, dof = budget.value + shift, budget.u, budget.dof
     guard = student(_whole(dof), 1 - rule.risk.base) * u if rule.risk else (rule.guard_band or 0) * budget.U
-    reported = float(rounded(value, budget.U, style.digits, style.rounding == "up")[0])
-    judged = value
-    if rule.rounded:
-        judged = reported if rule.decimals is None else to_decimals(value, rule.decimals)
+    reported, judged = _reported(value, budget.U, style), as_judged(value, budget.U, rule, style)
     accepted, verdict = limits.narrowed(guard), _verdict(judged, limits, guard, rule)
     probability = probability_within(limits, value, u, dof)
     risk = 1 - probability if verdict.endswith("pass") else probability
@@ -186,7 +229,10 @@ def conformity(budget: Budget, limits: ToleranceLimits, rule: DecisionRule, styl
         low, high = _finite(accepted.low), _finite(accepted.high)
         largest_risk = 1 - probability_within(limits, accepted.high if low is None else low, u, dof)
     shown = judged if rule.rounded or _verdict(reported, limits, guard, rule) != verdict else None
-    return Conformity(probability, verdict, limits, rule, low, high, risk, largest_risk, judged=shown)
+    spans = value - budget.U < limits.low and value + budget.U > limits.high
+    return Conformity(
+        probability, verdict, limits, rule, low, high, risk, largest_risk, judged=shown, spans_limits=spans
+    )
 
 
 def conformity_below(
@@ -213,8 +259,8 @@ def conformity_below(
     return Conformity(probability, verdict, limits, rule, low, high, risk, None, ground, bound)
 
 
-def unsuitable(judged: Conformity) -> Conformity:
-    """A system that failed its test supports no acceptance. A value outside the limits is still shown as such."""
-    if judged.verdict.endswith("pass"):
-        return replace(judged, verdict="undecided", risk=None, suitable=False, withheld=True)
-    return replace(judged, suitable=False)
+def blocked(judged: Conformity, codes: tuple[str, ...]) -> Conformity:
+    """A result in such doubt supports no acceptance. A fail stays: no doubt about it may make it go away unexamined."""
+    if codes and judged.verdict.endswith("pass"):
+        return replace(judged, verdict="undecided", risk=None, blocked_by=codes, withheld=True)
+    return replace(judged, blocked_by=codes)

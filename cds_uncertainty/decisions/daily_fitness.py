@@ -22,13 +22,14 @@ def calibration_rows(
         r_squared = 1 - squares / (statistics.variance(point.y for point in points) * (len(points) - 1))
         sd_x = 100 * statistics.stdev(point.x for point in points) / nominal
         yield from criteria.line_rows(curve.analyte, subject, approach, residual_sd, r_squared, dof, sd_x)
-    replicated = [
-        FitnessRow(
-            curve.analyte, subject, f"RSD of {len(point.replicates)} injections ({point.solution})",
-            100 * statistics.stdev(point.replicates) / point.y, criteria.replicate_rsd(len(point.replicates)),
-        )
-        for point in points
-        if len(point.replicates) > 1 and point.x > 0 and point.y > 0
-    ]  # fmt: skip
+    # The criterion is for one series. The worst of five would fail most runs of an injector that meets it.
+    replicated = [point for point in points if len(point.replicates) > 1 and point.x > 0 and point.y > 0]
     if replicated:
-        yield max(replicated, key=lambda row: row.figure / row.limit)
+        counts = [len(point.replicates) for point in replicated]
+        squares = sum((len(p.replicates) - 1) * statistics.variance(p.replicates) / p.y**2 for p in replicated)
+        dof, n = sum(counts) - len(counts), min(counts)
+        whose = replicated[0].solution if len(replicated) == 1 else f"pooled over {len(replicated)} standards"
+        yield FitnessRow(
+            curve.analyte, subject, f"RSD of {n} injections ({whose})", 100 * math.sqrt(squares / dof),
+            criteria.replicate_rsd(n, dof),
+        )  # fmt: skip

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from cds_uncertainty.analytes.decision_settings import Pharmacopoeia, UniformityRule
-from cds_uncertainty.decisions.conformity import UNSUITABLE, ToleranceLimits, to_decimals
+from cds_uncertainty.decisions.conformity import ToleranceLimits, because_of, beside_verdict, to_decimals
 from cds_uncertainty.gum import Budget, Quantity, constant, coverage_factor, sqrt, total
 from cds_uncertainty.validation.distributions import t_below
 
@@ -58,7 +58,17 @@ class Uniformity:
     highest_allowed: float | None
     verdict: Verdict
     first_stage: UniformityStage | None  # at the second stage: what the first ten units gave
-    suitable: bool  # False if a system suitability test failed
+    blocked_by: tuple[str, ...] = ()  # the codes of the notices that block a pass
+
+    @property
+    def remark(self) -> str:
+        """What must stand beside the verdict, in a few words. Mostly it is empty."""
+        return beside_verdict(self.verdict, self.blocked_by)
+
+    def blocked(self, codes: tuple[str, ...]) -> "Uniformity":
+        return replace(
+            self, verdict="undecided" if codes and self.verdict == "pass" else self.verdict, blocked_by=codes
+        )
 
     @property
     def statement(self) -> str:
@@ -75,14 +85,15 @@ class Uniformity:
             sentences.append(f'The first ten gave {first.formula} = {first.value:.2f}, and "{first.verdict}".')
         if abs(self.acceptance_value - self.limit) < self.U:
             sentences.append("The limit lies within the uncertainty of the acceptance value.")
-        if not self.suitable:
-            sentences.append(f"{UNSUITABLE}, so the units cannot be accepted.")
+        if self.blocked_by:
+            sentences.append(because_of(self.blocked_by, "the units cannot be accepted"))
         return " ".join(sentences)
 
     def as_dict(self) -> dict[str, Any]:
         """The form that results.json has."""
-        figures = {key: figure for key, figure in vars(self).items() if key not in ("first_stage", "suitable")}
-        return figures | {"units": [asdict(unit) for unit in self.units], "statement": self.statement}
+        figures = {key: figure for key, figure in vars(self).items() if key != "first_stage"}
+        words = {"statement": self.statement, "remark": self.remark, "blocked_by": list(self.blocked_by)}
+        return figures | {"units": [asdict(unit) for unit in self.units], **words}
 
 
 def free_span(pharmacopoeia: Pharmacopoeia, rule: UniformityRule) -> ToleranceLimits:
@@ -129,6 +140,14 @@ def stage(
     return UniformityStage(reference, k, formula, value, limit, allowed, verdict)
 
 
+def passes_if_scaled(test: Uniformity, factor: float, rule: UniformityRule, rounded: bool) -> bool:
+    """Whether the units would pass if each held so many times as much."""
+    pharmacopoeia: Pharmacopoeia = "USP" if test.chapter == CHAPTERS["USP"] else "ChP"
+    contents = [factor * unit.content for unit in test.units]
+    scaled = stage(pharmacopoeia, rule, len(contents), factor * test.mean, abs(factor) * test.s, contents, rounded)
+    return scaled.verdict == "pass"
+
+
 def _distance_from(span: ToleranceLimits, mean: float, u: float) -> tuple[float, float]:
     """How a normal mean's error reaches its distance from the span: a slope, and an uncorrelated remainder.
 
@@ -154,7 +173,7 @@ def _mean_and_s(contents: Sequence[Quantity]) -> tuple[Quantity, Quantity]:
 
 def uniformity(
     names: tuple[str, str, str], budget_of: Callable[[Quantity], Budget], units: Sequence[tuple[DosageUnit, Quantity]],
-    pharmacopoeia: Pharmacopoeia, rule: UniformityRule, *, rounded: bool = False, suitable: bool = True,
+    pharmacopoeia: Pharmacopoeia, rule: UniformityRule, *, rounded: bool = False,
 ) -> Uniformity:  # fmt: skip
     """Judge 10 or 30 units, of which the first ten are the first stage. `names` are the sample, analyte and test."""
     contents = [content for _, content in units]
@@ -179,11 +198,9 @@ def uniformity(
         first_mean, first_s = _mean_and_s(contents[:FIRST_STAGE])
         first = stage(pharmacopoeia, rule, FIRST_STAGE, first_mean.value, first_s.value, rounded=rounded)
         verdict = "fail" if first.verdict == "fail" else verdict
-    if not suitable and verdict == "pass":
-        verdict = "undecided"
     number, chapter = 1 if n == FIRST_STAGE else 2, CHAPTERS[pharmacopoeia]
     lowest, highest = (found.allowed.low, found.allowed.high) if found.allowed else (None, None)
     return Uniformity(
         *names, chapter, number, tuple(unit for unit, _ in units), mean.value, s.value, found.reference, found.formula,
-        found.value, u, k, expanded, u_sampling, found.limit, lowest, highest, verdict, first, suitable,
+        found.value, u, k, expanded, u_sampling, found.limit, lowest, highest, verdict, first,
     )  # fmt: skip

@@ -9,6 +9,8 @@ from adapters import ExportError
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.analytes.overrides import check_overrides, read_overrides
 from cds_uncertainty.analytes.toml_files import read_method
+from cds_uncertainty.decisions.slips.inputs import slips_in
+from cds_uncertainty.decisions.slips.names import ClaimedExport
 from cds_uncertainty.drafting.dry_run import dry_run
 from cds_uncertainty.evaluation.tabled.choice import choose
 from cds_uncertainty.evaluation.tabled.claims import Claims, claims_of
@@ -20,7 +22,7 @@ from cds_uncertainty.folders.run_files import RunFiles, find_method, find_runs
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration import survey_settings
-from cds_uncertainty.messages import InputError, Place, Problem
+from cds_uncertainty.messages import InputError, Notice, Place, Problem
 from cds_uncertainty.validation import resolve
 from cds_uncertainty.worksheet.reader import examine_worksheet
 from cds_uncertainty.worksheet.solutions import Worksheet
@@ -31,6 +33,7 @@ class Checked:
     problems: list[Problem] = field(default_factory=list)  # `run` would refuse these
     not_evaluated: list[Omission] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)  # likely slips; `run` would give results with these
 
     @property
     def errors(self) -> list[str]:
@@ -57,16 +60,17 @@ def check(folder: Path, method: Path | None = None, worksheet: Path | None = Non
             usable = resolve(usable, method.parent)[0]
     for files in runs:
         with found.noting():
-            _check_run(files, usable, found)
+            _check_run(files, usable, method.name if method else "", found)
     # The dry run meets a row's faults again, in each result that they cost.
     problems: dict[str, Problem] = {}
     for problem in found.problems:
         if not problems.keys() >= set(str(problem).split("\n")):
             problems.setdefault(str(problem), problem)
-    return Checked([*problems.values()], [*dict.fromkeys(found.not_evaluated)], [*dict.fromkeys(found.notes)])
+    omissions, notes = [*dict.fromkeys(found.not_evaluated)], [*dict.fromkeys(found.notes)]
+    return Checked([*problems.values()], omissions, notes, [*dict.fromkeys(found.warnings)])
 
 
-def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
+def _check_run(files: RunFiles, method: Method | None, method_file: str, found: Checked) -> None:
     worksheet, faults = examine_worksheet(files.worksheet, method)
     solutions = worksheet.solutions.values()
     found.problems += [*faults, *(problem for solution in solutions for problem in solution.problems)]
@@ -90,10 +94,13 @@ def _check_run(files: RunFiles, method: Method | None, found: Checked) -> None:
     elif solutions:
         cause = "method" if method is None else "worksheet's columns and names"
         found.notes.append(f"The glassware and the solutions' contents can be checked once the {cause} can be read.")
+    exports = []
     if claims.from_tables:
         _check_tables(files, worksheet, claims, method, found)
     elif not files.peaks:
-        _check_exports(files, worksheet, matched, method, found)
+        exports = _check_exports(files, worksheet, matched, method, found)
+    if method and not faults:
+        found.warnings += [slip.notice for slip in slips_in(method, method_file, worksheet, exports)]
 
 
 def _check_tables(files: RunFiles, worksheet: Worksheet, claims: Claims, method: Method | None, found: Checked) -> None:
@@ -117,8 +124,9 @@ def _check_tables(files: RunFiles, worksheet: Worksheet, claims: Claims, method:
 
 def _check_exports(
     files: RunFiles, worksheet: Worksheet, matched: MatchedFiles, method: Method | None, found: Checked
-) -> None:
-    claimed = [path for paths in matched.files.values() for path in paths]
+) -> list[ClaimedExport]:
+    claimed = {path: name for name, paths in matched.files.items() for path in paths}
+    exports = []
     others = [] if files.label else unmatched_exports(files.folder, set(claimed))  # with a label, they are other runs'
     found.problems += matched.faults.values()
     if claimed or others:
@@ -128,9 +136,10 @@ def _check_exports(
     if others:
         found.notes.append(f"No row of {worksheet.path.name} claims {listed([path.name for path in others], 20)}.")
     channels = dict.fromkeys((t.channel, t.expected_s) for t in survey_settings(method).targets) if method else {}
-    for path in claimed:
+    for path, solution in claimed.items():
         with found.noting():
             injection = read(path, [channel for channel, _ in channels if channel])
+            exports.append(ClaimedExport(path.name, solution, injection.sample_name, injection.acquired))
             for channel, expected_s in list(channels):
                 try:
                     injection.trace(channel, expected_s)
@@ -138,6 +147,8 @@ def _check_exports(
                     found.problems.append(replace(export_problem(error, path), code="unknown_name"))
                     del channels[channel, expected_s]  # the other files would only repeat it
     if files.overrides:
-        overrides = read_overrides(files.overrides)
-        if method and not matched.missing:
-            check_overrides(files.overrides, overrides, claimed, [analyte.name for analyte in method.analytes])
+        with found.noting():
+            overrides = read_overrides(files.overrides)
+            if method and not matched.missing:
+                check_overrides(files.overrides, overrides, claimed, [analyte.name for analyte in method.analytes])
+    return exports

@@ -33,7 +33,7 @@ def conclude(
             text = f"System suitability fails: {row.figure.replace('_', ' ')} of {row.analyte} {value} ({row.where})"
             notices[row.analyte].append(Notice("suitability_failed", f"{text}, and must be {row.limit}."))
     outcomes = [(outcome, _known(assembly, outcome, notices)) for outcome in assembly.outcomes]
-    resting = _resting_on(method)
+    resting = resting_on(method)
     entries: list[Analyte | Total | Ratio] = [*method.analytes, *method.totals, *method.ratios]
     specifications = {entry.name: entry.specification for entry in entries}
     results = []
@@ -48,7 +48,7 @@ def conclude(
     return tuple(results), rows
 
 
-def _resting_on(method: Method) -> dict[str, list[str]]:
+def resting_on(method: Method) -> dict[str, list[str]]:
     """For each analyte, total and ratio, the analytes whose peaks its result rests on."""
     others = [analyte.name for analyte in method.analytes] if method.calibration.traits.needs_all_peaks else []
     calibrant = kind_of(method).calibrant
@@ -56,10 +56,16 @@ def _resting_on(method: Method) -> dict[str, list[str]]:
         a.name: [name for name in (a.name, a.internal_standard, calibrant(method, a), *others) if name]
         for a in method.analytes
     }
-    for total in method.totals:
-        members = total.of or [a.name for a in method.reported if a is not method.main]
-        resting[total.name] = [name for member in members for name in resting[member]]
-    return resting | {ratio.name: resting[ratio.of] + resting[ratio.to] for ratio in method.ratios}
+    for whole, members in members_of(method).items():
+        resting[whole] = [name for member in members for name in resting[member]]
+    return resting
+
+
+def members_of(method: Method) -> dict[str, Sequence[str]]:
+    """What each total, and then each ratio, is made of."""
+    impurities = [analyte.name for analyte in method.reported if analyte is not method.main]
+    totals: dict[str, Sequence[str]] = {total.name: total.of or impurities for total in method.totals}
+    return totals | {ratio.name: (ratio.of, ratio.to) for ratio in method.ratios}
 
 
 def _result(assembly: Assembly, outcome: Outcome, notices: Iterable[Notice]) -> Result:
@@ -90,7 +96,9 @@ def _result(assembly: Assembly, outcome: Outcome, notices: Iterable[Notice]) -> 
     own = sorted((r for r in remarks if isinstance(r, Notice)), key=lambda notice: (notice.code, notice.message))
     if budget and not budget.u:
         own.append(Notice("no_uncertainty", "No source of uncertainty has any data, so U = 0 means nothing."))
-    parts = outcome.preparations if len(outcome.preparations) > 1 and outcome.measurand == "analysed" else ()
+    measurands = builder.method.result.measurands
+    shows_parts = outcome.measurand == "analysed" or "analysed" not in measurands
+    parts = outcome.preparations if len(outcome.preparations) > 1 and shows_parts else ()
     return replace(
         result,
         budget=budget,
@@ -118,7 +126,7 @@ def _known(assembly: Assembly, outcome: Outcome, notices: dict[str, list[Notice]
         if outcome.status == "not_detected" and known.value > 2 * (outcome.limit or 0):
             content = f"{significant(known.value, 3)} {outcome.unit}"
             message = f'The check "{name}" holds {content} of {outcome.analyte}, but none is found.'
-            notices[outcome.analyte].append(Notice("check_missed", message))
+            notices[outcome.analyte].append(Notice("check_missed", message, factors=(checks.NONE_FOUND,)))
         return KnownContent(known.value, known.u, None)
     difference = builder.budget(outcome.quantity - outcome.known)
     times = len(

@@ -1,6 +1,5 @@
 """Judge a run's results: conformity, content uniformity, fitness for purpose, and the records that they rest on."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -8,12 +7,14 @@ from functools import partial
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.decisions import Conformity, TopDown, Uniformity
-from cds_uncertainty.decisions.conformity import ToleranceLimits, conformity, conformity_below, unsuitable
+from cds_uncertainty.decisions.conformity import ToleranceLimits, blocked, conformity, conformity_below
 from cds_uncertainty.decisions.top_down import compare
-from cds_uncertainty.decisions.uniformity import BOTH_STAGES, FIRST_STAGE, DosageUnit, uniformity
+from cds_uncertainty.decisions.uniformity import BOTH_STAGES, FIRST_STAGE, DosageUnit, passes_if_scaled, uniformity
+from cds_uncertainty.evaluation.doubts import Doubts
 from cds_uncertainty.evaluation.fitness import fitness_table, target_row, unfit_notices
 from cds_uncertainty.evaluation.record_limits import RecordLimits, additions_behind
 from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.evaluation.specifications import limits_of, rule_for
 from cds_uncertainty.gum import Budget, Estimate
 from cds_uncertainty.messages import Notice, significant
 from cds_uncertainty.tables.units import Figure, Unit, unit
@@ -27,16 +28,15 @@ def judge(run: RunResults, records: Sequence[UsedRecord] = ()) -> RunResults:
     record_limits = RecordLimits(run, records)
     fitness = fitness_table(run, records)
     unfit = unfit_notices(fitness) if run.method.fitness else {}
+    doubts = Doubts(run)
     results: list[Result] = []
-    of_units = [
-        r for r in run if run.method.uniformity.applies_to(r.test) and r.role == "sample" and r.analyte in analytes
-    ]
     tested = {
-        _test_of(result): _uniformity(result, analytes[result.analyte], run)
-        for result in of_units
+        _test_of(result): _uniformity(result, analytes[result.analyte], run, doubts)
+        for result in doubts.results
+        if run.method.uniformity.applies_to(result.test) and result.role == "sample" and result.analyte in analytes
         if result.status not in ("provisional", "failed") and result.measurand == _measurand(run)
     }
-    for result in run.results:
+    for result in doubts.results:
         if result.status == "failed":
             results.append(result)
             continue
@@ -49,34 +49,47 @@ def judge(run: RunResults, records: Sequence[UsedRecord] = ()) -> RunResults:
         top_down = _top_down(result, analyte, records)
         if top_down and top_down.exceeds_budget:
             notices.append(_budget_too_small(top_down, result.unit))
-        specification, verdict = result.specification, None
+        result = replace(result, conformity=None, top_down=top_down, warnings=(*result.warnings, *notices))
         if run.method.uniformity.applies_to(result.test):
-            specification = None
-            notices += tested.get(_test_of(result), ([], []))[1]
-        elif result.status != "provisional":
-            verdict = _conformity(result, analyte, run)
-        warnings = (*result.warnings, *notices)
-        results.append(
-            replace(result, specification=specification, conformity=verdict, top_down=top_down, warnings=warnings)
-        )
+            result = _with_notices(replace(result, specification=None), tested.get(_test_of(result), ([], []))[1])
+        elif result.status != "provisional" and (limits := limits_of(result)):
+            result = _judged(result, limits, run, doubts)
+        results.append(result)
     tests = tuple(test for found, _ in tested.values() for test in found)
-    return replace(run, results=tuple(results), uniformity=tests, fitness=fitness)
+    warnings = tuple(dict.fromkeys([*run.warnings, *doubts.unattached()]))
+    return replace(run, results=tuple(results), uniformity=tests, fitness=fitness, warnings=warnings)
 
 
-def _conformity(result: Result, analyte: Analyte | None, run: RunResults) -> Conformity | None:
-    if result.specification is None:
-        return None
-    shown = unit(result.unit)
-    low, high = result.specification.low, result.specification.high
-    low = None if high and low and not low.number else low  # no content is below zero, so that is no limit to guard
-    limits = ToleranceLimits(
-        low.in_unit(shown) if low else -math.inf, high.in_unit(shown) if high else math.inf, result.unit
-    )
-    rule = (analyte and analyte.decision) or run.method.decision
-    judged = conformity(result.budget, limits, rule, run.method.laboratory) if result.budget else None
-    if judged is None or result.status != "final":
-        judged = conformity_below(result.limit, judged, limits, rule)
-    return judged if result.suitable else unsuitable(judged)
+def _with_notices(result: Result, notices: Sequence[Notice]) -> Result:
+    """Each takes the place of the same one at another level."""
+    by_text = {(notice.code, notice.message): notice for notice in (*result.warnings, *notices)}
+    return replace(result, warnings=tuple(by_text.values()))
+
+
+def _blocking(result: Result) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(notice.code for notice in result.warnings if notice.level == "blocks"))
+
+
+def _judged(result: Result, limits: ToleranceLimits, run: RunResults, doubts: Doubts) -> Result:
+    rule, budget = rule_for(run.method, result), result.budget
+
+    def shifted(shift: float) -> Conformity:
+        measured = conformity(budget, limits, rule, run.method.laboratory, shift) if budget else None
+        if measured and result.status == "final":
+            return measured
+        return conformity_below(result.limit and result.limit + max(shift, 0), measured, limits, rule)
+
+    def overturned(shift: float) -> bool:
+        if judged.verdict.endswith("pass"):
+            return not shifted(shift).verdict.endswith("pass")
+        # A fail could be a pass if the shift reaches the specification, or goes through it.
+        if budget is None or result.status != "final" or budget.value in limits:
+            return False
+        return budget.value + shift <= limits.high if budget.value > limits.high else budget.value + shift >= limits.low
+
+    judged = shifted(0.0)
+    doubted = doubts.allowed_for(result, overturned)
+    return replace(doubted, conformity=blocked(judged, _blocking(doubted)))
 
 
 def _test_of(result: Result) -> tuple[str, str, str]:
@@ -92,7 +105,11 @@ def _dosage_units(worksheet: Worksheet, name: str) -> int:
     return sum(addition.units or 0 for addition in additions_behind(worksheet, [name]))
 
 
-def _uniformity(result: Result, analyte: Analyte, run: RunResults) -> tuple[list[Uniformity], list[Notice]]:
+def _uniformity(
+    result: Result, analyte: Analyte, run: RunResults, doubts: Doubts
+) -> tuple[list[Uniformity], Sequence[Notice]]:
+    """The tests, and the notices that they add or raise."""
+
     def not_judged(reason: str) -> tuple[list[Uniformity], list[Notice]]:
         return [], [Notice("uniformity_not_judged", f"Content uniformity was not judged. {reason}")]
 
@@ -118,11 +135,14 @@ def _uniformity(result: Result, analyte: Analyte, run: RunResults) -> tuple[list
     ]
     names, rule = _test_of(result), run.method.uniformity
     budget_of = partial(result.budget.model.budget, pooled=result.budget.pooled)
-    rounded = (analyte.decision or run.method.decision).rounded
-    return [
-        uniformity(names, budget_of, units, pharmacopoeia, rule, rounded=rounded, suitable=result.suitable)
-        for pharmacopoeia in rule.pharmacopoeia
-    ], []
+    rounded, mean = rule_for(run.method, result).rounded, result.budget.value
+    tests = [uniformity(names, budget_of, units, chapter, rule, rounded=rounded) for chapter in rule.pharmacopoeia]
+
+    def overturned(shift: float) -> bool:
+        return any(passes_if_scaled(t, 1 + shift / mean, rule, rounded) != (t.verdict == "pass") for t in tests)
+
+    doubted = doubts.allowed_for(result, overturned) if mean else result
+    return [test.blocked(_blocking(doubted)) for test in tests], doubted.warnings
 
 
 def _at_level(stated: Stated, budget: Budget, shown: Unit) -> Estimate:

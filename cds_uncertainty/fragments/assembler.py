@@ -151,7 +151,7 @@ def _analysed(
         reason = reason or "is not detected in every injection"
     if reason:
         remarks.append(Notice("below_limit", f"{where} {reason}."))
-    remarks += doubts(context, basis, group, where, mean.value)
+    remarks += doubts(context, basis, group, where)
     on_axis = [one.x for one in found if one.x is not None]
     return replace(
         outcome,

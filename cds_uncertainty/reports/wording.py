@@ -2,16 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import ROUND_CEILING, Context
 
 from cds_uncertainty.analytes.laboratory import Laboratory
+from cds_uncertainty.decisions import FitnessRow
 from cds_uncertainty.evaluation.results import Result
 from cds_uncertainty.gum import Budget, Definition, Input, rounded
 from cds_uncertainty.messages import significant
+from cds_uncertainty.notices import Level
+from cds_uncertainty.reports.few_degrees import why_k_is_large
 from cds_uncertainty.tables.units import unit
 
+LEVEL_TITLES: dict[Level, str] = {"blocks": "Blocks a pass", "warning": "Warnings", "advice": "Advice"}
 MEASURANDS = {"analysed": "as analysed", "batch_mean": "mean of the batch", "any_unit": "any one unit"}
 SIMULATED = "Simulated data: these are not measurements of real samples."
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -86,6 +90,10 @@ def reported(result: Result, style: Laboratory) -> str:
     return f"{text}, provisional" if result.status == "provisional" else text
 
 
+def coverage_remark(result: Result) -> str:
+    return why_k_is_large(result.budget) if result.status in ("final", "provisional") else ""
+
+
 def coverage_statement(budget: Budget) -> str:
     freedom = "a normal distribution"
     if degrees(budget.dof) != "∞":
@@ -136,6 +144,22 @@ def verdict(result: Result) -> str:
     if result.known and result.known.agrees is not None and result.status != "provisional":
         return "agrees" if result.known.agrees else "disagrees"
     return ""
+
+
+def verdict_remark(result: Result) -> str:
+    """What must not be left out beside the verdict."""
+    return result.conformity.remark if result.conformity else ""
+
+
+def with_remark(verdict: str, remark: str) -> str:
+    return f"{verdict} ({remark})" if remark else verdict
+
+
+def fitness_summary(rows: Sequence[FitnessRow]) -> str:
+    """These criteria judge the method, and change no verdict."""
+    if unmet := sum(not row.passed for row in rows):
+        return f"Fitness for purpose: {unmet} of {len(rows)} criteria not met, which changes no verdict"
+    return f"Fitness for purpose: {len(rows)} {'criterion, met' if len(rows) == 1 else 'criteria, all met'}"
 
 
 def meaning(quantity: Definition | Input) -> str:

@@ -18,11 +18,15 @@ _SIGNS = str.maketrans({"−": "-", "–": "-", **{chr(code): chr(code - 0xFEE0)
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(r"(?:[ ,]+|t)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?(?:([ap])\.?m\.?)?$")
+_IDLE_SPACE = re.compile(r"(?<!\d) | (?!\d)")
 
 
 def folded(name: str) -> str:
-    """A name without what a reader would not see as a difference: letter case and spacing."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """A name without what a reader would not see as a difference: letter case and spacing.
+
+    A space between two digits is a difference, or "Lot 1 12" would be "Lot 11 2".
+    """
+    return _IDLE_SPACE.sub("", " ".join(unicodedata.normalize("NFKC", name).casefold().split()))
 
 
 def numerals_in(text: str) -> list[str]:

@@ -80,8 +80,9 @@ class Criteria:
         """For a single standard, where the range begins at `lowest`. The source's tables take 0.10 B, not 0.1024 B."""
         return 0.10 * self.half_width / (1 - lowest / 100)
 
-    def replicate_rsd(self, n: int) -> float:
-        return 0.10 * self.half_width * math.sqrt(n) / student(n - 1)
+    def replicate_rsd(self, n: int, dof: float | None = None) -> float:
+        """For means of n injections. `dof` are those of the RSD, if it is pooled over several series."""
+        return 0.10 * self.half_width * math.sqrt(n) / student(dof or n - 1)
 
     @staticmethod
     def lowest_level(level: float = 100.0) -> float:

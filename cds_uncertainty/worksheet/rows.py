@@ -236,4 +236,5 @@ def addition_of(line: WorksheetRow) -> Addition:
         units=values.units,
         units_weighed=values.units_weighed,
         units_mass=values.units_mass,
+        cells=frozenset((column, cell.text) for column, cell in line.cells.items()),
     )

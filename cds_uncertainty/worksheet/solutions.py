@@ -35,6 +35,7 @@ class Addition:
     units: int | None = None
     units_weighed: int | None = None
     units_mass: Figure | None = None
+    cells: frozenset[tuple[str, str]] = field(default=frozenset(), compare=False, repr=False)  # columns and their texts
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,16 @@ from cds_uncertainty.analytes.decision_settings import DecisionRule
 from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.decisions.conformity import (
     ToleranceLimits,
+    blocked,
     conformity,
     conformity_below,
     probability_within,
-    unsuitable,
 )
 from cds_uncertainty.gum import Estimate, Model
 from tests.validation.builders import published
 
 ASSAY = ToleranceLimits(95, 105, "%")
+UNSUITABLE = ("suitability_failed",)
 
 
 def judged(value, u, limits=ASSAY, dof=math.inf, **rule):
@@ -105,9 +106,9 @@ def test_rounding_changes_a_verdict_only_if_the_rule_says_so():
 
 
 def test_a_failed_suitability_test_takes_away_a_pass_and_hides_no_failure():
-    assert "pass" not in str(unsuitable(judged(100, 1)).as_dict()).casefold()
-    assert unsuitable(judged(104.9, 1, guard_band=1, statements="four_way")).verdict == "undecided"
-    assert unsuitable(judged(90, 1)).verdict == "fail"
+    assert "pass" not in str(blocked(judged(100, 1), UNSUITABLE).as_dict()).casefold()
+    assert blocked(judged(104.9, 1, guard_band=1, statements="four_way"), UNSUITABLE).verdict == "undecided"
+    assert blocked(judged(90, 1), UNSUITABLE).verdict == "fail"
 
 
 @pytest.mark.parametrize(

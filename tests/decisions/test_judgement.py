@@ -7,6 +7,7 @@ from pytest import approx
 
 from cds_uncertainty import evaluate
 from cds_uncertainty.evaluation.judgement import judge
+from cds_uncertainty.messages import Notice
 from tests.validation.builders import record_of, typed_run
 
 LISINOPRIL = """name = "Lisinopril"
@@ -100,7 +101,13 @@ def test_a_lower_limit_of_zero_needs_no_guard(tmp_path):
 def test_provisional_and_unsuitable_results_get_no_pass(tmp_path):
     run = assay(tmp_path, SPECIFICATION)
     provisional, unsuitable = judge(
-        replace(run, results=(replace(run[0], status="provisional"), replace(run[0], suitable=False)))
+        replace(
+            run,
+            results=(
+                replace(run[0], status="provisional"),
+                replace(run[0], warnings=(Notice("suitability_failed", ""),)),
+            ),
+        )
     )
     assert (provisional.conformity, unsuitable.conformity.verdict) == (None, "undecided")
 

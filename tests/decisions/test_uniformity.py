@@ -15,15 +15,13 @@ def contents(mean, s, n=10):
     return mean + s * shape / shape.std(ddof=1)
 
 
-def judged(values, pharmacopoeia="USP", shared=0.01, own=0.2, suitable=True, **rule):
+def judged(values, pharmacopoeia="USP", shared=0.01, own=0.2, **rule):
     model = Model()
     standard = model.input("standard", Estimate(1, shared))
     units = [
         (DosageUnit(str(i), x, 0), standard * model.input(f"x{i}", Estimate(x, own))) for i, x in enumerate(values)
     ]
-    return uniformity(
-        ("lot", "drug", "uniformity"), model.budget, units, pharmacopoeia, UniformityRule(**rule), suitable=suitable
-    )
+    return uniformity(("lot", "drug", "uniformity"), model.budget, units, pharmacopoeia, UniformityRule(**rule))
 
 
 def test_the_published_cases_of_usp_905(shared):
@@ -80,4 +78,4 @@ def test_identical_units_have_an_acceptance_value_of_zero():
 
 
 def test_an_unsuitable_system_accepts_no_units():
-    assert judged(contents(100, 1), suitable=False).verdict == "undecided"
+    assert judged(contents(100, 1)).blocked(("suitability_failed",)).verdict == "undecided"

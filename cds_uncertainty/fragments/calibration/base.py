@@ -17,6 +17,7 @@ from cds_uncertainty.fragments.response.area import Areas, Response
 from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.gum import Quantity, constant
 from cds_uncertainty.messages import Notice, refusal, significant
+from cds_uncertainty.notices import extrapolated
 from cds_uncertainty.worksheet.solutions import Solution
 
 
@@ -209,4 +210,5 @@ class CalibrationKind:
                 "standard's level, and a single point assumes proportionality. "
                 "Use a nearer standard, or state nonlinearity."
             )
-            remarks.append(Notice("outside_range", message))
+            end = min(max(x.value, min(levels) / 2), 2 * max(levels))
+            remarks.append(Notice("outside_range", message, factors=extrapolated(x.value, end)))

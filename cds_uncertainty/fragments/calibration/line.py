@@ -11,6 +11,7 @@ from cds_uncertainty.fragments.calibration.regression import inverse
 from cds_uncertainty.fragments.response.area import Response
 from cds_uncertainty.gum import constant
 from cds_uncertainty.messages import Notice, significant
+from cds_uncertainty.notices import extrapolated
 
 
 class StraightLine(CalibrationKind):
@@ -47,7 +48,8 @@ class StraightLine(CalibrationKind):
                 + f", is outside the calibrated range, {significant(lowest / size, 3)} to "
                 f"{significant(max(levels) / size, 3)}. The budget does not cover extrapolation."
             )
-            remarks.append(Notice("outside_range", message))
+            end = min(max(roughly, lowest), max(levels))
+            remarks.append(Notice("outside_range", message, factors=extrapolated(roughly, end)))
         remarks += curve.remarks
         x = inverse(curve.coefficients, response.quantity + curve.error(roughly, response))
         return OnAxis(x, slope, curve.points)

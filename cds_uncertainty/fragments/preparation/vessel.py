@@ -1,6 +1,5 @@
 """How much there is of a solution, and how much of each thing went into it."""
 
-from dataclasses import replace
 from typing import Literal
 
 from cds_uncertainty.fragments.builder import Key, ModelBuilder
@@ -10,7 +9,7 @@ from cds_uncertainty.fragments.preparation.lineage import Lineage
 from cds_uncertainty.fragments.preparation.weighing import Weighing, mass
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Quantity, total
-from cds_uncertainty.messages import Notice, suggestion
+from cds_uncertainty.messages import suggestion
 from cds_uncertainty.tables.units import Figure
 from cds_uncertainty.worksheet.solutions import Addition, Solution
 
@@ -61,7 +60,6 @@ class Vessels:
             self._devices(addition)[0],
             addition.by_difference and not key,
             self._lineage.of_standard(solution),
-            _repeats(solution, addition),
         )
         return mass(self._builder, weighing)
 
@@ -205,16 +203,3 @@ class Vessels:
 def _is_liquid(addition: Addition) -> bool:
     """Whether a row without an aliquot adds liquid: another solution, or weighed solvent."""
     return bool(addition.source or (addition.mass and addition.material == "solvent"))
-
-
-def _repeats(solution: Solution, addition: Addition) -> tuple[Notice, ...]:
-    """Two weighings seldom agree to the last digit, but a row is soon pasted twice."""
-    return tuple(
-        Notice(
-            "row_repeated",
-            f'Rows {other.row} and {addition.row} put the same mass into "{solution.name}", and both are counted. '
-            "If it was weighed once, remove one.",
-        )
-        for other in solution.additions
-        if other.mass == addition.mass and other.row < addition.row and replace(other, row=addition.row) == addition
-    )[:1]

@@ -9,7 +9,6 @@ from cds_uncertainty.fragments.builder import Key, ModelBuilder, Remark, rectang
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.gum import Estimate, Quantity, total
-from cds_uncertainty.messages import Notice
 from cds_uncertainty.tables.units import Figure
 
 
@@ -21,7 +20,6 @@ class Weighing:
     balance: str | None
     by_difference: bool
     of_standard: bool
-    doubts: tuple[Notice, ...] = ()
 
 
 def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
@@ -69,7 +67,7 @@ def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
     if certificate := balance.certificate:
         rest, doubled = (_beside_span(certificate, load) for load in (reading, 2 * reading))
         terms.append(error("cert", "certificate", Estimate(0, rest), "the balance's certificate", doubled))
-    remarks: list[Remark] = [*_omissions(builder, balance, table), *weighing.doubts]
+    remarks: list[Remark] = [*_omissions(builder, balance, table)]
     return builder.define(weighing.key, total(terms), weighing.description, "mg", remarks)
 
 

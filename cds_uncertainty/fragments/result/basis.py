@@ -60,12 +60,8 @@ def basis_of(context: RunContext, calibration: CalibrationKind, analyte: Analyte
     return Basis(portion, unit, claim.base * unit.size, amount_kind(claim.kind), 1 / unit.size)
 
 
-def doubts(context: RunContext, basis: Basis, group: Sequence[Solution], where: str, value: float) -> Iterator[Notice]:
+def doubts(context: RunContext, basis: Basis, group: Sequence[Solution], where: str) -> Iterator[Notice]:
     """Signs that the result is not referred to what the analyst meant."""
-    by_mass = basis.amount_kind == "mass" and basis.portion in ("mass", "dry_mass", "solution_mass")
-    if by_mass and value * basis.size > 1.1:  # a tenth is left for an assay's honest scatter
-        remedy = "Check the masses, the dilutions and their units."
-        yield Notice("content_impossible", f"{where} weighs more than the sample itself. {remedy}")
     rows = (row for solution in group for row in context.solutions.lineage.sample_rows(solution.name))
     if basis.portion == "mass" and any(row.water for row in rows):
         remedy = "For the dry basis, write dry_basis = true under [result]."

@@ -9,10 +9,10 @@ from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.gum import Budget, ModelEvaluation, ModelResult
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.content import budget as parts
+from cds_uncertainty.reports.content.callouts import notice_callouts
 from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
-    Callout,
     Collapsible,
     Facts,
     Paragraph,
@@ -70,8 +70,7 @@ def _summary(evaluation: ModelEvaluation) -> Iterator[Block]:
     coverage = evaluation.results[0].budget.coverage
     yield Paragraph(f"U = k × u is the expanded uncertainty, for a coverage probability of {100 * coverage:g} %.")
     notices = [*evaluation.notices, *(notice for result in evaluation.results for notice in result.notices)]
-    if notices:
-        yield Callout("Warnings", "warn", [(notice.code, ReportCell(notice.message)) for notice in notices])
+    yield from notice_callouts(notices)
     pairs = [(a, b, f"{r:.3f}") for a, b, r in evaluation.correlations]
     yield ReportTable("Correlations between results", ("Result", "With", "r"), "==>", pairs)
 

@@ -8,6 +8,7 @@ from cds_uncertainty.improvement.ranking import ranked_improvements
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.results import known_chart, limits_chart
 from cds_uncertainty.reports.content import budget as parts
+from cds_uncertainty.reports.content.callouts import notice_callouts
 from cds_uncertainty.reports.layout import Abreast, Block, Callout, Illustration, Paragraph, ReportCell, ReportTable
 from cds_uncertainty.reports.wording import figure
 
@@ -17,13 +18,16 @@ def result_blocks(run: RunResults, result: Result) -> Iterator[Block]:
     if budget:
         if result.status == "below_limit":
             yield Paragraph("This result lies below the limit. The figures that follow are for information only.")
+        if why := wording.coverage_remark(result):
+            yield Paragraph(why)
         yield parts.figures(budget)
         yield Paragraph(wording.coverage_statement(budget))
     elif result.conformity:
         yield Paragraph(result.conformity.statement)
-    if result.warnings:
-        items = [(notice.code, ReportCell(notice.message)) for notice in result.warnings]
-        yield Callout("No result", "bad", items) if result.status == "failed" else Callout("Warnings", "warn", items)
+    if result.status == "failed":
+        yield Callout("No result", "bad", [(notice.code, ReportCell(notice.message)) for notice in result.warnings])
+    else:
+        yield from notice_callouts(result.warnings)
     if result.not_evaluated:
         items = [(wording.words(omission.source), ReportCell(omission.message)) for omission in result.not_evaluated]
         yield Callout("Not evaluated, and so not in U", "", items)

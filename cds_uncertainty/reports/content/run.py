@@ -8,6 +8,7 @@ from cds_uncertainty.gum import rounded
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.content import evidence, injections, listed_peaks
+from cds_uncertainty.reports.content.callouts import TONES
 from cds_uncertainty.reports.content.letterhead import logo_of
 from cds_uncertainty.reports.content.result import result_blocks
 from cds_uncertainty.reports.layout import (
@@ -24,7 +25,7 @@ from cds_uncertainty.reports.layout import (
     Tone,
     verdict_cell,
 )
-from cds_uncertainty.reports.remarks import Remark, omissions_of, warnings_of
+from cds_uncertainty.reports.remarks import Remark, notices_at, omissions_of
 
 PACKED_FROM = 25  # results
 REMARKS_SHOWN = 8
@@ -60,7 +61,7 @@ def run_report(run: RunResults) -> Report:
 def _summary(run: RunResults) -> Iterator[Block]:
     headings = ("Sample", "Analyte", "Result ± U", "k", "Specification", "Verdict", "Warnings")
     yield ReportTable(
-        "", headings, "<<=>==<", [_row(run, n, result) for n, result in enumerate(run, 1)], filters=(0, 1, 5)
+        "", headings, "<<<>=<<", [_row(run, n, result) for n, result in enumerate(run, 1)], filters=(0, 1, 5)
     )
     if coverages := sorted({result.budget.coverage for result in run if result.budget}):
         rules = dict.fromkeys(result.conformity.rule for result in run if result.conformity)
@@ -71,10 +72,11 @@ def _summary(run: RunResults) -> Iterator[Block]:
         )
     errors = [Remark("error", message, "") for message in run.errors]
     yield from _callouts("Could not be evaluated", "bad", errors)
-    yield from _callouts("Warnings", "warn", warnings_of(run))
+    for level, title in wording.LEVEL_TITLES.items():
+        yield from _callouts(title, TONES[level], notices_at(level, run))
     yield from _callouts("Not evaluated, and so not in U", "", omissions_of(run))
-    if unmet := sum(not row.passed for row in run.fitness):
-        yield Paragraph(f"Fitness for purpose: {unmet} of {len(run.fitness)} criteria not met.", "#suitability")
+    if not all(row.passed for row in run.fitness):
+        yield Paragraph(f"{wording.fitness_summary(run.fitness)}.", "#suitability")
     if overridden := injections.overrides(run):
         yield overridden
     if manual := listed_peaks.by_hand(run):
@@ -99,8 +101,10 @@ def _callouts(title: str, tone: Tone, remarks: Sequence[Remark]) -> Iterator[Blo
 def _verdict(result: Result) -> ReportCell | str:
     if not (verdict := wording.verdict(result)):
         return ""
-    probability = result.conformity.probability if result.conformity else None
-    return verdict_cell(verdict, "" if probability is None else f"P(conforms) {wording.probability(probability)}")
+    judged = result.conformity
+    probability = judged.probability if judged and not judged.blocked_by else None  # it would leave the doubt out
+    chance = "" if probability is None else f"P(conforms) {wording.probability(probability)}"
+    return verdict_cell(verdict, wording.joined([wording.verdict_remark(result), chance], "; "))
 
 
 def _reported(run: RunResults, result: Result) -> ReportCell:
@@ -109,12 +113,13 @@ def _reported(run: RunResults, result: Result) -> ReportCell:
 
 
 def _row(run: RunResults, number: int, result: Result) -> Row:
-    codes = dict.fromkeys(notice.code for notice in result.warnings if result.status != "failed")
+    levels = ("blocks", "warning") if result.status != "failed" else ()
+    codes = dict.fromkeys(notice.code for level in levels for notice in result.warnings if notice.level == level)
     measured = result.budget if result.status in ("final", "provisional") else None
     return (
         ReportCell(wording.sample_label(result), "check" if result.role == "check" else ""),
         ReportCell(wording.analyte_label(result), link=f"#r{number}"),
-        _reported(run, result),
+        _reported(run, result)._replace(note=wording.coverage_remark(result)),
         f"{measured.k:.2f}" if measured else "",
         wording.span(*wording.specified(result), result.unit) or wording.known_content(result),
         _verdict(result),
@@ -127,7 +132,7 @@ def _budget_fold(run: RunResults, number: int, result: Result) -> Collapsible:
     return Collapsible(
         f"{wording.sample_label(result)}: {wording.analyte_label(result)}",
         partial(result_blocks, run, result),
-        [_reported(run, result), *([verdict_cell(verdict)] if verdict else [])],
+        [_reported(run, result), *([verdict_cell(verdict, wording.verdict_remark(result))] if verdict else [])],
         f"r{number}",
         opened=number == 1 and len(run) < PACKED_FROM,
         packed=len(run) >= PACKED_FROM,
@@ -150,4 +155,4 @@ def _uniformity(run: RunResults) -> Iterator[Block]:
         blocks: list[Block] = [Paragraph(test.statement), Facts(facts)]
         blocks.append(ReportTable("", ("Unit", "Content (% of label claim)", "U"), "<>>", rows))
         title = f"{test.sample}: {test.analyte}, by {test.chapter}"
-        yield Collapsible(title, partial(iter, blocks), [verdict_cell(test.verdict)], opened=True)
+        yield Collapsible(title, partial(iter, blocks), [verdict_cell(test.verdict, test.remark)], opened=True)

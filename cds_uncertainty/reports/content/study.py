@@ -2,10 +2,10 @@
 
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.series import study_chart
+from cds_uncertainty.reports.content.callouts import notice_callouts
 from cds_uncertainty.reports.layout import (
     Abreast,
     Block,
-    Callout,
     Facts,
     Illustration,
     Paragraph,
@@ -24,10 +24,7 @@ def study_report(study: display.Display) -> Report:
     facts = [(name.capitalize(), text) for name, text in study.facts if name not in _PROVENANCE]
     provenance = [(name.capitalize(), text) for name, text in study.facts if name in _PROVENANCE]
     findings: list[Block] = [_table(study.figures, "")]
-    if study.warnings:
-        findings.append(
-            Callout("Warnings", "warn", [(notice.code, ReportCell(notice.message)) for notice in study.warnings])
-        )
+    findings += notice_callouts(study.warnings)
     plots = [Illustration(plot.title, study_chart(plot)) for plot in study.plots]
     sections = [
         Section("Figures", [*findings, *map(Paragraph, study.notes), *([Abreast(plots)] if plots else [])]),

@@ -9,12 +9,12 @@ from functools import lru_cache
 
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.gum import Budget, ModelEvaluation
-from cds_uncertainty.reports.wording import printable, reported, specified
+from cds_uncertainty.reports.wording import printable, reported, specified, verdict_remark
 
 RESULT_COLUMNS = (
     "run", "method", "sample", "analyte", "measurand", "test", "product", "role", "status", "value", "unit", "u", "dof",
     "k", "U", "coverage", "reported", "limit", "known", "specification_low", "specification_high", "probability",
-    "verdict", "warnings", "not_evaluated", "acquired", "evaluated", "simulated",
+    "verdict", "warnings", "not_evaluated", "acquired", "evaluated", "simulated", "verdict_remark", "blocked_by",
 )  # fmt: skip
 MODEL_COLUMNS = ("name", "value", "unit", "u", "dof", "k", "U", "coverage", "warnings")
 _LINE_COLUMNS = (
@@ -29,7 +29,10 @@ _DECIMAL_POINT = re.compile(r"(?<=\d)\.(?=\d)")
 def run_tables(run: RunResults, decimal_comma: bool) -> dict[str, bytes]:
     acquired = run.acquired
     of_run = (acquired and acquired.isoformat(), run.provenance.evaluated, "yes" if run.simulated else "no")
-    rows = ((run.name, run.method.name, *_result_cells(result, run, decimal_comma), *of_run) for result in run)
+    rows = (
+        (run.name, run.method.name, *_result_cells(result, run, decimal_comma), *of_run, *_doubts(result))
+        for result in run
+    )
     lines = ((r.sample, r.analyte, r.measurand, r.test, *line) for r in run if r.budget for line in _lines(r.budget))
     return {
         "results.csv": csv_bytes(RESULT_COLUMNS, rows, decimal_comma),
@@ -98,6 +101,10 @@ def _result_cells(result: Result, run: RunResults, decimal_comma: bool) -> Seque
         _listed(notice.code for notice in result.warnings),
         _listed(str(omission.source) for omission in result.not_evaluated),
     )  # fmt: skip
+
+
+def _doubts(result: Result) -> tuple[str, str]:
+    return verdict_remark(result), _listed(notice.code for notice in result.warnings if notice.level == "blocks")
 
 
 def _lines(budget: Budget) -> Iterator[Sequence[object]]:

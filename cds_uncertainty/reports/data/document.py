@@ -68,6 +68,7 @@ def _entry(result: Result, run: RunResults) -> dict[str, Any]:
     preparations = zip(result.solutions, result.preparations, strict=False)  # none, or one for each solution
     details = {
         "reported": wording.reported(result, run.method.laboratory),
+        "coverage_remark": wording.coverage_remark(result),
         "warnings": [notice.as_dict() for notice in result.warnings],
         "not_evaluated": [{"source": str(o.source), "message": o.message} for o in result.not_evaluated],
         "limit": result.limit,

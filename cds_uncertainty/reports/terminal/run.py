@@ -6,35 +6,47 @@ import textwrap
 from collections.abc import Iterator
 
 from cds_uncertainty.evaluation.results import Result, RunResults
+from cds_uncertainty.gum import MonteCarlo
 from cds_uncertainty.reports import wording
-from cds_uncertainty.reports.remarks import Remark, omissions_of, warnings_of
+from cds_uncertainty.reports.remarks import Remark, notices_at, omissions_of
 
 SOURCES_SHOWN = 4
-DETAILED_UP_TO = 24  # results; a larger run gets one line for each
+BLOCKS_SHOWN = 5  # of one code; each may name another cell
 
 
-def print_run(run: RunResults) -> None:
+def print_run(run: RunResults, verbose: bool = False) -> None:
     """Print on standard output. `run.errors` are left to the caller, for standard error."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     width = max(60, min(shutil.get_terminal_size().columns, 120)) if sys.stdout.isatty() else None
-    print(run_text(run, width).encode(encoding, "replace").decode(encoding))
+    print(run_text(run, width, verbose).encode(encoding, "replace").decode(encoding))
 
 
-def run_text(run: RunResults, width: int | None = None) -> str:
+def run_text(run: RunResults, width: int | None = None, verbose: bool = False) -> str:
+    """One line for each result, and each sort of notice once. `verbose` adds the details and every message."""
     lines = [f"{run.name}: {run.method.name}", *([wording.SIMULATED] if run.simulated else [])]
     column = min(40, max((len(wording.analyte_label(result)) for result in run), default=0))
-    heading = None
+    heading, explained = None, {""}
     for result in run:
         if heading != (heading := wording.sample_label(result) + (" (check)" if result.role == "check" else "")):
             lines += ["", heading]
-        lines.append(f"  {wording.analyte_label(result):{column}}  {_statement(result, run)}")
-        if len(run) <= DETAILED_UP_TO:
+        why = wording.coverage_remark(result)
+        # Where many results share a cause, its cure is said once.
+        said = why.partition(". ")[0] + "." if why and why in explained and not verbose else why
+        explained.add(why)
+        lines.append(
+            f"  {wording.analyte_label(result):{column}}  {wording.joined([_statement(result, run), said], '  ')}"
+        )
+        if verbose:
             lines += [f"    {detail}" for detail in _details(result)]
+        elif result.monte_carlo:
+            lines.append(f"    {_monte_carlo(result.monte_carlo, result.unit)}")
     for test in run.uniformity:
         lines += ["", f"Content uniformity of {test.sample}, {test.analyte}", f"  {test.statement}"]
-    if run.suitability and all(row.passed for row in run.suitability):
-        lines += ["", f"System suitability: {wording.counted(len(run.suitability), 'test')}, all passed"]
-    lines += _remarks("Warnings", warnings_of(run)) + _remarks("Not evaluated, and so not in U", omissions_of(run))
+    if summary := list(_summary(run, verbose)):
+        lines += ["", *summary]
+    for level, title in wording.LEVEL_TITLES.items():
+        lines += _remarks(title, notices_at(level, run, None if verbose else BLOCKS_SHOWN if level == "blocks" else 1))
+    lines += _remarks("Not evaluated, and so not in U", omissions_of(run, None if verbose else 1))
     return "\n".join(_wrapped(wording.printable(line), width) for line in lines)
 
 
@@ -44,7 +56,27 @@ def _statement(result: Result, run: RunResults) -> str:
         text = f"{wording.interval(result.budget, run.method.laboratory)}, k = {result.budget.k:.2f}"
     provisional = "PROVISIONAL" if result.status == "provisional" else ""
     text = "FAILED: no result" if result.status == "failed" else text
-    return wording.joined([text, provisional, wording.verdict(result).upper(), wording.known_content(result)], "  ")
+    verdict = wording.with_remark(wording.verdict(result).upper(), wording.verdict_remark(result))
+    return wording.joined([text, provisional, verdict, wording.known_content(result)], "  ")
+
+
+def _summary(run: RunResults, verbose: bool) -> Iterator[str]:
+    if rules := dict.fromkeys(result.conformity.rule for result in run if result.conformity):
+        yield f"Decision rule: {'; '.join(rules)}"
+    if run.suitability:
+        failed = sum(not row.passed for row in run.suitability)
+        outcome = f"{failed} failed" if failed else "all passed"
+        yield f"System suitability: {wording.counted(len(run.suitability), 'test')}, {outcome}"
+    if run.fitness:
+        yield wording.fitness_summary(run.fitness)
+        unmet = [row for row in run.fitness if not row.passed]
+        yield from (f"  {row.analyte}, {row.subject}: {row}" for row in (unmet if verbose else unmet[:1]))
+
+
+def _monte_carlo(simulation: MonteCarlo, unit: str) -> str:
+    verdict = "validates" if simulation.validates_linear else "does NOT validate"
+    ends = wording.span(simulation.low, simulation.high, unit)
+    return f"Monte Carlo: {ends} at {100 * simulation.coverage:g} %, which {verdict} the linear budget"
 
 
 def _details(result: Result) -> Iterator[str]:
@@ -54,14 +86,17 @@ def _details(result: Result) -> Iterator[str]:
         yield f"largest contributions: {', '.join(shares)}"
     if result.conformity:
         yield result.conformity.statement
-    if simulation := result.monte_carlo:
-        verdict = "validates" if simulation.validates_linear else "does NOT validate"
-        ends = wording.span(simulation.low, simulation.high, result.unit)
-        yield f"Monte Carlo: {ends} at {100 * simulation.coverage:g} %, which {verdict} the linear budget"
+    if result.monte_carlo:
+        yield _monte_carlo(result.monte_carlo, result.unit)
 
 
 def _remarks(title: str, remarks: list[Remark]) -> list[str]:
-    lines = [f"  {r.key}: {r.message}" + (f" [{r.scope}]" if r.scope else "") for r in remarks]
+    lines = [
+        f"  {r.key}: {r.message}"
+        + (f" And {r.more} more of this kind; --verbose shows all." if r.more else "")
+        + (f" [{r.scope}]" if r.scope else "")
+        for r in remarks
+    ]
     return ["", title, *lines] if lines else []
 
 

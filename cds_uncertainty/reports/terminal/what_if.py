@@ -36,7 +36,8 @@ def _statement(result: Result | None, style: Laboratory) -> str:
         return "no such result"
     budget = result.budget
     figures = f"U = {wording.figure(budget.U)}, k = {budget.k:.2f}" if budget else None
-    return wording.joined([wording.reported(result, style), figures, wording.verdict(result).upper()], "  ")
+    verdict = wording.with_remark(wording.verdict(result).upper(), wording.verdict_remark(result))
+    return wording.joined([wording.reported(result, style), figures, verdict], "  ")
 
 
 def _gain(before: float, after: float) -> str:

@@ -6,7 +6,7 @@ from cds_uncertainty.analytes.laboratory import Laboratory
 from cds_uncertainty.evaluation.results import RunResults
 from cds_uncertainty.gum import Budget, ModelEvaluation
 from cds_uncertainty.reports import wording
-from cds_uncertainty.reports.remarks import omissions_of, warnings_of
+from cds_uncertainty.reports.remarks import notices_at, omissions_of
 from cds_uncertainty.reports.xlsx.book import Book, Entry, Link, Number, shown_to
 from cds_uncertainty.reports.xlsx.kragten import KragtenSheet
 from cds_uncertainty.validation.display import Display
@@ -53,7 +53,8 @@ def run_workbook(run: RunResults) -> bytes:
         (
             *name, wording.reported(result, style), *_figures(result.budget, result.unit),
             wording.span(*wording.specified(result), result.unit) or wording.known_content(result),
-            wording.verdict(result), ", ".join(dict.fromkeys(notice.code for notice in result.warnings)),
+            wording.with_remark(wording.verdict(result), wording.verdict_remark(result)),
+            ", ".join(dict.fromkeys(notice.code for notice in result.warnings)),
             ", ".join(dict.fromkeys(wording.words(omission.source) for omission in result.not_evaluated)), link,
         )
         for name, result, link in zip(names, run, _kragten_sheets(book, budgets), strict=True)
@@ -64,7 +65,10 @@ def run_workbook(run: RunResults) -> bytes:
         summary, [f"{run.name}: {run.method.name}", *simulated, f"{about}. {_NOTE}"], (*headings, "Kragten"), rows
     )
     said: list[Sequence[Entry]] = [("error", "", message, "") for message in run.errors]
-    said += [("warning", r.key, r.message, r.scope or "all") for r in warnings_of(run)]
+    said += [
+        (level, r.key, r.message, r.scope or "all") for level in wording.LEVEL_TITLES for r in notices_at(level, run)
+    ]
+    said += [("large k", "", why, "") for why in dict.fromkeys(map(wording.coverage_remark, run)) if why]
     said += [("not evaluated", r.key, r.message, r.scope or "all") for r in omissions_of(run)]
     title = "Warnings, and sources not evaluated" + ("" if said else ": none")
     book.table(remarks, [title], ("Kind", "Code", "Message", "Concerns"), said)
