@@ -86,7 +86,8 @@ def table_candidates(groups: Mapping[Group, Sequence[Listed]]) -> list[Candidate
         totals: dict[str | None, float] = {}
         for row in (row for row in rows if row.area):
             totals[row.channel] = totals.get(row.channel, 0) + (row.area or 0)
-        channel = max(totals, key=totals.__getitem__, default=None)
+        counts = Counter(row.channel for row in rows)
+        channel = max(totals, key=lambda each: (counts[each], totals[each]), default=None)
         strongest = sorted((row for row in rows if row.channel == channel and row.rt_min), key=lambda r: -(r.area or 0))
         times = [60 * (row.rt_min or 0) for row in strongest[: (len(strongest) + 1) // 2]]
         internal = name_key(rows[0].internal_standard) or (marked[0] if len(marked) == 1 else "")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.folders.checksums import sha256_of, undisturbed
-from cds_uncertainty.folders.file_patterns import MatchedFiles, relative
+from cds_uncertainty.folders.file_patterns import MatchedFiles, is_export, relative
 from cds_uncertainty.folders.run_files import RunFiles
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.messages import InputError, Notice, Place, Problem, refusal, suggestion
@@ -60,19 +60,21 @@ def read_for(method: Method | None, path: Path) -> PeakTable:
 
 def claims_of(files: RunFiles, method: Method | None, worksheet: Worksheet, matched: MatchedFiles) -> Claims:
     """`matched` are the files that the worksheet's patterns find."""
-    own = {path for paths in matched.files.values() for path in paths if path in files.peaks or has_only_peaks(path)}
+    own = {path for paths in matched.files.values() for path in paths if has_only_peaks(path)}
+    own |= {path for path in files.peaks if has_only_peaks(path) or not is_export(path)}
     paths = list(dict.fromkeys([*files.peaks, *sorted(own)]))
     solutions = [solution for solution in worksheet.solutions.values() if solution.files]
     required = files.peaks_named or (method and method.peak_table.files)
     if not solutions or not (paths or required):
         return Claims(matched)
-    exports = {name: tuple(path for path in found if path not in own) for name, found in matched.files.items()}
+    exports = {name: tuple(path for path in found if path not in paths) for name, found in matched.files.items()}
     checksums, everything, waiting = {}, list[Tabled](), None
     for path in paths:
         try:
             with undisturbed(path):
                 table, checksums[path] = read_for(method, path), sha256_of(path)
-            everything += [Tabled(table, injection, relative(path, files.folder)) for injection in table.injections]
+            export = path if path not in own and len(table.injections) == 1 else None  # it has the traces too
+            everything += [Tabled(table, each, relative(path, files.folder), export) for each in table.injections]
         except InputError as error:
             if error.problems[0].code != "file_incomplete":
                 raise
@@ -205,12 +207,12 @@ def _paired(own: Sequence[Tabled], paths: Sequence[Path]) -> tuple[tuple[Tabled,
             spare.remove(path)
     if len(own) == len(paths) == len(spare) == 1:
         exports[own[0]] = spare.pop()
-    return tuple(replace(each, export=exports.get(each)) for each in own), spare
+    return tuple(replace(each, export=exports.get(each, each.export)) for each in own), spare
 
 
 def _exports_of(each: Tabled, paths: Sequence[Path], own: Sequence[Tabled]) -> Iterator[Path]:
     shared = sum(other.injection.sample_name == each.injection.sample_name for other in own) > 1
     keys = {_key(name) for names in each.names()[: 2 if shared else 3] for name in names if name}
     for path in paths:
-        if path == each.table.path or _key(stem(path.name.removesuffix(".gz"))) in keys or _key(path.stem) in keys:
+        if _key(stem(path.name.removesuffix(".gz"))) in keys or _key(path.stem) in keys:
             yield path
