@@ -17,8 +17,10 @@ class Dialect:
     by_hand: str = r"^(?:MM|MF|FM)\b|\*$|^[Mm]anual"  # in a peak's mark or type. The star is Chromeleon's
     left_out: str | None = None  # likewise
     internal: str | None = None  # likewise, for an internal standard
+    unnamed: str | None = None  # a pattern of the names that it makes up
     ending: str | None = None  # a pattern that a whole file ends with
     lists_twice: bool = False  # one peak may stand in several of its tables
+    may_be_bare: bool = False  # it has wide tables in which no heading says "area"
 
 
 DIALECTS = (
@@ -31,7 +33,7 @@ DIALECTS = (
     ),
     Dialect(
         "Agilent MassHunter Quant",
-        r'\A(?:.*\n){0,3}?[,;\t"]*(?:Sample"?[,;\t].* Results|Compound Method)',
+        r'\A(?:.*\n){0,3}?[,;\t"]*(?:Sample"?[,;\t].* Results|Compound Method)|\A.*Data File.*Resp\.',
         headings={"Resp.": "area"},
     ),
     Dialect("Agilent MSD ChemStation", r"R\.T\. +QIon +Response", printed.quantitation_report),
@@ -65,9 +67,15 @@ DIALECTS = (
     ),
     Dialect("Skyline", r"\A.*Replicate ?Name"),
     Dialect("SCIEX", r"\A.*Sample Name.*Component Name|Analyte Peak Area"),
-    Dialect("Waters Empower", r"SampleName|\bInt Type\b", by_hand=r"^[A-Za-z]?[a-z][A-Z]?$|^[Mm]anual"),
+    Dialect(
+        "Waters Empower",
+        r"SampleName|\bInt Type\b",
+        by_hand=r"^[A-Za-z]?[a-z][A-Z]?$|^[Mm]anual",
+        unnamed=r"Peak\d+",
+        may_be_bare=True,
+    ),
 )
-PLAIN = Dialect("table", "")
+PLAIN = Dialect("table", "", may_be_bare=True)
 
 
 def dialect_of(head: str) -> Dialect:

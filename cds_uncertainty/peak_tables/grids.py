@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -97,7 +98,7 @@ class Page:
                     raise too_large(self.place(number))
                 if not trial and any("\n" in c and separator in c.partition("\n")[2] for c in cells):
                     raise csv.Error
-                tidied = [c.strip() if c.isascii() and c.isprintable() and c[:1] != "=" else tidy(c) for c in cells]
+                tidied = [c.strip() if c.isascii() and c.isprintable() and c[:1] != "=" else _tidy(c) for c in cells]
                 if any(tidied):
                     yield number, tidied
         except csv.Error:
@@ -110,10 +111,16 @@ class Page:
             raise incomplete(self.place(number), "its last row is cut short")
 
 
+def _tidy(text: str) -> str:
+    """Full-width digits are digits, and a space that does not break is a space."""
+    text = tidy(text).replace("\u00a0", " ")
+    return plain if NUMBER.fullmatch(plain := unicodedata.normalize("NFKC", text)) else text
+
+
 def sheets_of(data: bytes, page: Page) -> list[Page]:
     def text(cell: RawCell) -> str:
         if not (cell.stored or cell.fault):
-            return tidy(cell.text)
+            return _tidy(cell.text)
         made = SheetText(cell.text)
         made.cell = cell
         return made

@@ -40,10 +40,11 @@ _USUAL = {
     "signal name, analyte mass ranges",
     "precursor": "precursor ion, precursor mz",
     "product": "product ion, product mz",
-    "ion": "m/z, q ion, fragment ion, product name",
+    "ion": "m/z, q ion, fragment ion, product name, peak label",
+    "isotope": "isotope label type",
     "manual": "mi, manual, manual integration, manually integrated, modified, record modified, manipulated, "
     "user set peak",
-    "mark": "primary flags, detection flags, mark, int type, integration type, pk ty",
+    "mark": "primary flags, detection flags, mark, int type, integration type, integration mode, pk ty",
     "used": "used, use record",
     "is_internal": "is, istd flag",
     "internal": "is name, istd name, is peak name, istd compound name, internal standard",
@@ -57,9 +58,11 @@ _OTHERS = (
     "conc, concentration, area %, % area, area ratio, rel area, width, unit, units, response, total, sum"
 )
 _QUALIFIER = re.compile(r"(?:(\d)o?|(?:refion|qualifier|qual)(\d?))(area|trace|mz|transition)")
+BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _TIME = r"(?:ms|s|secs?|seconds|min|mins|minutes)"
 _UNIT = re.compile(
-    rf"{_TIME}|%|#|[µμunm]l|[\w .]{{1,8}}[*·×.] ?{_TIME}|(?:[µμumnp]?(?:au|v|a|riu)|counts?|cps|a\.u\.)(?: ?{_TIME})?",
+    rf"{_TIME}|%|#|[µμunm]l|[\w .]{{1,8}}[*·×.] ?{_TIME}|"
+    rf"(?:[µμumnp]?(?:au|v|a|riu)|counts?|cps|a\.u\.|arb\.?(?: ?u\w*\.?)?|units)(?: ?{_TIME})?",
     re.IGNORECASE,
 )
 
@@ -105,7 +108,7 @@ class Headings:
         return found.field if (found := self.meaning(title)) else ""
 
     def _meaning(self, title: str) -> Meaning | None:
-        name, unit = title, ""
+        name, unit = (title := title.translate(BRACKETS)), ""
         if parts := re.fullmatch(r"(.+?) ?[\[(]([^\[(]*)[\])]", title):
             name, unit = parts[1], parts[2].strip()
         elif (parts := re.fullmatch(r"(.+)[ _/](\S+)", title)) and is_unit(parts[2]):

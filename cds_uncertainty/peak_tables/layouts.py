@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from cds_uncertainty.messages import Place, refusal
 from cds_uncertainty.peak_tables.grids import NOTHING, NUMBER
-from cds_uncertainty.peak_tables.headings import Headings, Meaning, is_unit
+from cds_uncertainty.peak_tables.headings import BRACKETS, Headings, Meaning, is_unit
 
 INJECTION_FIELDS = ("sample", "file", "injection")
 _NAMING = (*INJECTION_FIELDS, "compound", "name")
@@ -94,22 +94,32 @@ def layout_of(
     return layout if layout.groups or "area" in layout.shared.at else None
 
 
-def bare_layout(titles: Sequence[str], below: Sequence[Sequence[str]], headings: Headings) -> Layout | None:
-    """A wide table that says nowhere what its figures are: each unknown heading names a compound or an injection."""
+def bare_layout(
+    above: Sequence[Sequence[str]], titles: Sequence[str], below: Sequence[Sequence[str]], headings: Headings
+) -> Layout | None:
+    """A wide table with no heading "area": each unknown heading over numbers names a compound or an injection."""
     meanings = [headings.meaning(title) for title in titles]
+    meanings = [None if meaning and meaning.field in ("is_internal", "internal") else meaning for meaning in meanings]
+    if not titles[0] and not any(meaning and meaning.field in _NAMING for meaning in meanings):
+        meanings[0] = Meaning("sample", 0)
     shared = _columns(meanings)
     groups = [Columns(title, {"area": i}) for i, title in enumerate(titles) if title and not meanings[i]]
-    # These would make it a long table that lacks its areas, or a list of settings.
-    long = "compound" in shared.at and any(name in shared.at for name in (*INJECTION_FIELDS, "name"))
-    if any(_NO_AREA.search(group.label) for group in groups):
+    texts = [[text for text in _column(below, group.at["area"]) if not NOTHING.fullmatch(text)] for group in groups]
+    groups = [g for g, own in zip(groups, texts, strict=True) if not own or any(map(NUMBER.fullmatch, own))]
+    preamble = " ".join(text for row in above if len(list(filter(None, row))) == 1 for text in row)
+    says_area = re.search(r"(?i)(?<!% )(?<!%)\bareas?\b(?! ?%| ratio)", preamble) and not _NO_AREA.search(preamble)
+    is_long = "compound" in shared.at and any(name in shared.at for name in (*INJECTION_FIELDS, "name"))
+    if (
+        is_long
+        or not shared.at.keys() & _NAMING
+        or not any(NUMBER.fullmatch(text) for own in texts for text in own)
+        or any(_NO_AREA.search(text) for text in (preamble, *(group.label for group in groups)))
+        or any(map(NUMBER.fullmatch, titles[:2]))
+        or any(any(row[len(titles) :]) for row in below)  # a line of the preamble
+    ):
         return None
-    if long or not groups or not shared.at.keys() & _NAMING or any(NUMBER.fullmatch(t) for t in titles[:2]):
-        return None
-    if not any(NUMBER.fullmatch(text) for group in groups for text in _column(below, group.at["area"])):
-        return None
-    if any(any(row[len(titles) :]) for row in below):
-        return None  # a line of the preamble
-    return Layout(shared, groups, len(titles), assumed='No heading says "area". The figures are taken as areas.')
+    assumed = "" if says_area else 'No heading says "area". The figures are taken as areas.'
+    return Layout(shared, groups, len(titles), assumed=assumed)
 
 
 def _columns(meanings: Sequence[Meaning | None]) -> Columns:
@@ -215,7 +225,7 @@ def _named_within(titles: Sequence[str], meanings: Sequence[Meaning | None], hea
     shared, groups = _columns(meanings), dict[str, Columns]()
     if not shared.at.keys() & _NAMING:
         return None
-    for index, title in enumerate(titles):
+    for index, title in enumerate(title.translate(BRACKETS) for title in titles):
         for gap in re.finditer(r"[ _:.(\[-]+", title[:200]) if not meanings[index] else ():
             left, right = title[: gap.start()], title[gap.end() :]
             closed = right[:-1] if set(gap[0]) & set("([") and right[-1:] in ")]" else right

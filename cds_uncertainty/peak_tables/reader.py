@@ -75,7 +75,7 @@ def read_peak_table(
     else:
         pages = [replace(page, text=text)]
     dialect, records = _records(pages, unheaded=False)
-    if not records and dialect is PLAIN and not is_export(path):
+    if not records and dialect.may_be_bare and not (dialect is PLAIN and is_export(path)):
         records = _records(pages, unheaded=True)[1]
     if not records:
         remedy = "Export the areas too. If the headings are your own, name them under [peak_table] in the method."
@@ -94,7 +94,7 @@ def is_peak_table(path: Path) -> bool:
             text = head_text(file.read(HEAD_BYTES)) or ""
         if is_allotrope(text):
             return '"peak list"' in text
-        if dialect_of(text) is not PLAIN and dialect_of(text).name != "Waters Empower":
+        if not dialect_of(text).may_be_bare:
             return True
         page = Page(path.name, Headings({}, {}), text.rpartition("\n")[0] + "\n")
         return any(walk.records(page, page.lines))

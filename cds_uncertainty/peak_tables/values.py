@@ -4,80 +4,24 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from adapters import Injection, acquisition_times
-from adapters.facts import dated, microlitres, seconds_per
-from cds_uncertainty.messages import InputError, Place, refusal
+from adapters.facts import dated, microlitres
 from cds_uncertainty.peak_tables.dialects import Dialect
-from cds_uncertainty.peak_tables.grids import NOTHING, NUMBER, PeakTexts, SheetText
+from cds_uncertainty.peak_tables.figures import Figures
+from cds_uncertainty.peak_tables.grids import NOTHING, NUMBER, PeakTexts
 from cds_uncertainty.peak_tables.rows import PeakRow, PeakTable, Qualifier, TableInjection
-from cds_uncertainty.tables.numbers import EXACT, TWO_WAYS, Convention
 
 _YES = ("true", "yes", "y", "1", "x", "wahr", "ja", "vrai", "manual", "m")
 _NO = ("false", "no", "n", "0", "falsch", "nein", "faux")
-_UNNAMED = re.compile(r"(?i)unknown|unidentified|unbekannt|peak ?\d+|\?+")
+_UNNAMED = re.compile(r"(?i)unknown|unidentified|unbekannt|\?+")
 _INTERNAL = re.compile(r"(?i)istd|is|internal standards?|surrogate_standard")
 _SAMPLE_TYPE = re.compile(
     r"(?i)sample|unknown|analyte|cal\w*(?: standard)?|standard|std|qc|quality control|control|check\w*(?: standard)?|"
     r"(?:double|matrix|solvent)? ?blank|solvent|cc|(?:matrix)? ?spike\w*|recovery|validation"
 )
-
-
-class Figures:
-    """The numbers of one table, which all have one decimal mark."""
-
-    def __init__(self, records: Sequence[PeakTexts], mark: str | None) -> None:
-        def typed(*names: str) -> set[str]:
-            sources = (fields for record in records for fields in (record.fields, *record.qualifiers))
-            texts = {text for fields in sources for name in names if type(text := fields.get(name)) is str}
-            return set(filter(NUMBER.fullmatch, texts))
-
-        areas = typed("area", "internal_area")
-        # No peak comes after a thousand minutes, so "3,422" shows the decimal mark.
-        in_minutes = all(_minutes_per(record.fields, "rt") == 1 for record in records)
-        times = {f"{time}0" if in_minutes and TWO_WAYS.fullmatch(time) else time for time in typed("rt", "internal_rt")}
-        self._convention = Convention.of(areas | times | typed("expected", "volume"))
-        if mark:
-            self._convention = Convention(frozenset(mark), points_group=mark == ",")
-        elif not self._convention.shown and all(TWO_WAYS.fullmatch(a) and "." in a for a in areas - {"0"}):
-            self._convention = EXACT  # were the points to group thousands, every ratio would be the same
-        self._stated = mark
-
-    def number(self, text: str, place: Place, what: str) -> float | None:
-        if NOTHING.fullmatch(text):
-            return None
-        cell = text.cell if isinstance(text, SheetText) else None
-        if cell and cell.fault:
-            raise refusal("bad_value", place, *cell.fault)
-        if not NUMBER.fullmatch(text):
-            remedy = "Correct it, or leave the cell empty for no peak."
-            raise refusal("bad_value", place, f'the {what} "{text:.60}" is not a number.', remedy)
-        convention = EXACT if cell else self._convention
-        marks = convention.shown
-        if TWO_WAYS.fullmatch(text) and (
-            len(marks) != 1 or ("." in text and marks == {","} and not convention.points_group)
-        ):
-            problem = f'the {what} "{text}" could mean {text.replace(",", ".")} or {re.sub("[.,]", "", text)}.'
-            remedy = 'State decimal_mark = "." or "," under [peak_table] in the method.'
-            raise refusal("ambiguous", place, problem, remedy)
-        if not cell and len(shown := Convention.of([text]).shown) == 1 and self._stated and shown != marks:
-            problem = f'the {what} "{text}" does not have the decimal mark "{self._stated}".'
-            raise refusal("ambiguous", place, problem, "Correct decimal_mark in the method.")
-        try:
-            return convention.number(text)
-        except InputError as error:
-            raise error.at(place) from None
-
-    def minutes(self, fields: Mapping[str, str], name: str, place: Place) -> float | None:
-        time = self.number(fields.get(name, ""), place, "retention time")
-        return time * _minutes_per(fields, name) if time else None
-
-
-def _minutes_per(fields: Mapping[str, str], name: str) -> float:
-    unit = fields.get(f"{name}_unit")
-    return (seconds_per(unit) or 60) / 60 if unit else 1.0
 
 
 def table_of(path: Path, dialect: Dialect, records: Sequence[PeakTexts], mark: str | None) -> PeakTable:
@@ -160,6 +104,9 @@ def _settle_columns(records: Sequence[PeakTexts]) -> None:
 def _moment(fields: Mapping[str, str]) -> str:
     """A date without the time of day says nothing of the order."""
     date, clock = fields.get("acquired", ""), fields.get("clock", "")
+    if serial := re.fullmatch(r"([3-6]\d{4})[.,](\d+)", date):  # as Excel counts days
+        moment = datetime(1899, 12, 30) + timedelta(seconds=round(86400 * float(f"{serial[1]}.{serial[2]}")))
+        return moment.isoformat(" ")
     return date if ":" in date else f"{date} {clock}" if ":" in clock and re.search("[-./]", date + clock) else ""
 
 
@@ -197,8 +144,10 @@ def _names(injections: Sequence[Mapping[str, str]], path: Path) -> list[str]:
 
 
 def _channel(fields: Mapping[str, str]) -> str | None:
-    masses = [fields.get(name, "") for name in ("precursor", "product")]
+    masses = [fields.get("precursor", ""), fields.get("product", "")]
     text = fields.get("channel") or (">".join(masses) if all(masses) else fields.get("ion") or masses[1] or masses[0])
+    if not text:
+        return None
     if pair := re.fullmatch(r"(\d{1,5}(?:[.,]\d+)?)(?: ?(?:-?>|/) ?(\d{1,5}(?:[.,]\d+)?)(?: Da)?)?", text):
         return ">".join(f"{round(float(mass.replace(',', '.')), 4):.9g}" for mass in pair.groups() if mass)
     return None if NOTHING.fullmatch(text) else str(text)
@@ -215,11 +164,13 @@ def _row(injection: str, record: PeakTexts, dialect: Dialect, figures: Figures, 
     def marked(pattern: str | None) -> bool:
         return any(re.search(pattern, fields[name]) for name in ("mark", "type") if pattern and fields.get(name))
 
-    expected = fields.get("expected", "")
+    expected, compound = fields.get("expected", ""), fields.get("compound", "")
+    if compound and fields.get("isotope", "light") not in ("light", ""):
+        compound += f" ({fields['isotope']})"
     area = figures.number(fields.get("area", ""), place, "area") or None
     return PeakRow(
         injection,
-        _name(fields.get("compound", "")),
+        None if dialect.unnamed and re.fullmatch(dialect.unnamed, compound) else _name(compound),
         area,
         figures.minutes(fields, "rt", place) if area else None,
         _channel(fields),

@@ -14,6 +14,8 @@ _STATISTIC = re.compile(
     r"totals?|sum|summe|mean|average|avg|median|min|max|minimum|maximum|stddev|sd|standarddeviation|relstddev|"
     r"%?rsd%?|%?cv%?|mittelwert"
 )
+_SUMMARY = re.compile(r"totals?|sum|summe|mean|average|%rsd|stddev|mittelwert")  # these name nothing else
+_PREAMBLE = 60  # rows
 _LABELLED = re.compile(r"([^:]{1,40}?)(?: \d+)? ?:(?!\\)\s*(.*)", re.DOTALL)
 
 
@@ -27,17 +29,24 @@ def records(page: Page, lines: Sequence[Line], unheaded: bool = False) -> Iterat
             continue
         if not (layout and _has_area(layout, cells)):
             above = lines[index - 1][1] if index else []
-            below = [cells for _, cells in lines[index + 1 : index + 5]]
-            found = layout_of(above, cells, below, page.headings, page.place(number))
-            if unheaded and not found and not layout and not _is_labelled(cells):
-                found = bare_layout(cells, [cells for _, cells in lines[index + 1 : index + 20]], page.headings)
+            below = [cells for _, cells in lines[index + 1 : index + 20]]
+            found = layout_of(above, cells, below[:4], page.headings, page.place(number))
+            if unheaded and not found and not layout and not _is_labelled(cells) and index < _PREAMBLE:
+                found = bare_layout([cells for _, cells in lines[:index]], cells, below, page.headings)
             if found:
                 layout, block, resume = found, block + 1, index + 1 + found.depth
                 continue
-            if facts := _facts(cells, page.headings, beside=layout is None or _is_labelled(cells)):
-                if used and facts.keys() & _OF_INJECTION:  # the next injection begins
-                    context, used = {name: text for name, text in context.items() if name == "compound"}, False
-                context |= facts
+            # In a table that names its injections, "Sample 1: tea" is a name.
+            naming = layout and not layout.shared.at.keys().isdisjoint(INJECTION_FIELDS)
+            facts = {}
+            if not (naming or unheaded) and below and (facts := _facts_under(cells, below[0], page.headings)):
+                resume = index + 2
+            elif _is_labelled(cells) or not (naming and len(list(filter(None, cells))) > 1):
+                beside = not layout or _is_labelled(cells) or (not naming and len(cells) == 2 < layout.width)
+                facts = _facts(cells, page.headings, beside)
+            if used and facts.keys() & _OF_INJECTION:  # the next injection begins
+                context, used = {name: text for name, text in context.items() if name == "compound"}, False
+            context |= facts
             if facts or _is_labelled(cells):
                 continue
         if layout:
@@ -73,21 +82,33 @@ def _facts(cells: list[str], headings: Headings, beside: bool) -> dict[str, str]
     return {name: value for name, (_, value) in best.items()}
 
 
+def _facts_under(labels: list[str], values: list[str], headings: Headings) -> dict[str, str]:
+    """Empower's header: a row of labels, and a row of their values."""
+    fields = [headings.field(label) for label in labels[:40]]
+    is_header = len(labels) == len(values) > 1 and set(fields) & set(INJECTION_FIELDS) and "" not in labels
+    if not is_header or fields[1] not in (*_OF_INJECTION, "channel") or any(map(headings.field, values[:2])):
+        return {}
+    pairs = zip(fields, values, strict=False)
+    return {name: value for name, value in pairs if value and name in (*_OF_INJECTION, "channel")}
+
+
 def _row(page: Page, layout: Layout, number: int, cells: list[str], context: dict[str, str]) -> Iterator[PeakTexts]:
     own = _resolved(layout.shared.read(cells), layout, context)
     names = [own[name] for name in (*INJECTION_FIELDS, "compound") if own.get(name)]
-    first = next(filter(None, cells), "")
-    if _STATISTIC.fullmatch(bare(first)) and len(names) <= 1 + (own.get("compound") == context.get("compound", 0)):
+    first, has_area = next(filter(None, cells), ""), _has_area(layout, cells)
+    if any(_SUMMARY.fullmatch(bare(name)) for name in names):
         return
-    if len(names) == 1 and _STATISTIC.fullmatch(bare(names[0])):
+    if len(names) <= 1 and any(_STATISTIC.fullmatch(bare(text)) for text in (first, *names)):
         return
-    if not names and NOTHING.fullmatch(own.get("rt") or own.get("time") or ""):
-        identified = any(name in own for name in INJECTION_FIELDS)
-        if not (identified and _has_area(layout, cells)):
-            return  # a rule or a total
-    if not _has_area(layout, cells) and len(list(filter(None, cells))) == 1 and len(cells) < layout.width:
+    is_timed = not NOTHING.fullmatch(own.get("rt") or own.get("time") or "")
+    if not names and not is_timed and not (has_area and any(name in own for name in INJECTION_FIELDS)):
+        return  # a rule or a total
+    if has_area and "rt" in own and not is_timed and own.get("compound") == "" and not layout.groups:
+        return  # a total
+    if not has_area and len(list(filter(None, cells))) == 1:
         page.check_whole(number, cells, layout.width)
-        if page.cells is None or not names:
+        is_short = page.cells is None and len(cells) < layout.width
+        if is_short or not names or ("compound" in own and not own["compound"]):
             return  # a title
     _check_fit(page, layout, number, cells)
     shared = context | {name: text for name, text in own.items() if text or name in INJECTION_FIELDS}
@@ -109,13 +130,13 @@ def _row(page: Page, layout: Layout, number: int, cells: list[str], context: dic
 
 def _resolved(own: dict[str, str], layout: Layout, context: dict[str, str]) -> dict[str, str]:
     """The row with its columns "Name" and "Peak" taken for what nothing else names."""
+    peak = own.get("peak", "")
+    if "compound" not in own and not layout.groups and not (NUMBER.fullmatch(peak) or NOTHING.fullmatch(peak)):
+        own["compound"] = peak
     if "name" in own:
         has_compound = "compound" in own or "compound" in context or bool(layout.groups)
         role = "compound" if not has_compound else "file" if "sample" in own else "sample"
-        name = own.pop("name")
-        own.setdefault(role, name)
-    if "compound" not in own and not layout.groups and not NUMBER.fullmatch(peak := own.get("peak") or "0"):
-        own["compound"] = "" if NOTHING.fullmatch(peak) else peak
+        own.setdefault(role, own.pop("name"))
     return own
 
 

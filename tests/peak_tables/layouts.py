@@ -132,6 +132,26 @@ Name: Theobromine
 2|Tea|1|2.500|
 Std. Dev.|||0.0|
 """),
+    "Empower summary of areas": tabs("""Component Summary For Area
+|SampleName|Inj|Channel|Vial|Caffeine|Theobromine
+1|Std 1|1|W2489 ChA|1|1520.25|310.5
+2|Tea|1|W2489 ChA|2|987.75|
+Mean|||||1254|310.5
+"""),
+    "Empower reports, under their headers": tabs('''"SampleName"|"Vial"|"Date Acquired"
+"Std 1"|"1:A,1"|"1/17/2022 3:22:48 PM GMT"
+"#"|"Name"|"Retention Time"|"Area"
+1|"Theobromine"|2.5|310.5
+2|"Caffeine"|4.25|1520.25
+"SampleName"|"Tea"
+"Date Acquired"|"1/17/2022 3:32:48 PM GMT"
+"#"|"Name"|"Retention Time"|"Area"
+1|"Theobromine"||
+2|"Caffeine"|4.25|987.75
+'''),
+    "long, with totals": "Name,Peak,RT,Area\nStd 1,Caffeine,4.25 min,1520.25\nStd 1,Theobromine,150 s,310.5\n"
+    "Std 1,Total,,1830.75\nTea,Caffeine,4.25,987.75\nTea,Theobromine,,\nMean,Caffeine,4.25,1254\n",
+    "wide, with a column of text": ",Matrix,Caffeine,Theobromine\nStd 1,water,1520.25,310.5\nTea,leaves,987.75,\n",
     "MassHunter, German, with expected times": """\
 Sample,,,,Caffeine Method,Caffeine Results,,,Qualifier (195.1 -> 110.0) Results,Theobromine Method,Theobromine Results,,
 ,Name,Data File,Acq. Date-Time,RT,RT,Resp.,MI,Area,RT,RT,Resp.,MI

@@ -10,6 +10,8 @@ from cds_uncertainty import InputError, read_peak_table
 from cds_uncertainty.peak_tables import is_peak_table
 from tests.peak_tables.layouts import EXPECTED, LAYOUTS, MARKED, QUANTITATION
 
+BARE = ("wide", "wide, compounds down", "wide, with a column of text", "Empower summary of areas")
+
 
 @pytest.fixture
 def read(tmp_path):
@@ -44,7 +46,7 @@ def test_each_layout_gives_the_same_peaks(read, name):
     assert {row.rt_min for row in table if row.analyte == "Caffeine"} in ({4.25}, {None})
     assert [(row.injection, row.analyte) for row in table if row.manual] == [("Tea", "Caffeine")] * (name in MARKED)
     assert [injection.name for injection in table.injections] == ["Std 1", "Tea"]
-    assert is_peak_table(table.path) == (name not in ("wide", "wide, compounds down"))
+    assert is_peak_table(table.path) == (name not in BARE)
     for encoding, ending in (("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("cp1252", "\r\n")):
         assert read(LAYOUTS[name].replace("\n", ending), encoding=encoding).rows == table.rows
 
@@ -158,6 +160,7 @@ def test_retention_times_or_the_method_settle_the_decimal_mark(read):
         ("Sample,Compound,Area Ratio\nA,X,5\n", "no table of peak areas"),
         ("Sample,Caffeine Amount,Caffeine Height\nA,5,6\n", "no table of peak areas"),
         ("Sample,Caffeine (mg/l)\nA,5\n", "no table of peak areas"),
+        ("Component Summary For Amount\nSampleName\tCaffeine\nA\t1.5\n", "no table of peak areas"),
         ("time,signal\n0,1\n1,2\n", "no table of peak areas"),
         ("", "incomplete"),
     ],
@@ -194,6 +197,17 @@ def test_dates_are_read_in_one_order_throughout(read):
     assert [f"{row.acquired:%m-%d}" for row in table] == ["08-03", "08-04"]
     table = read("Sample,Acquired,X Area\nA,8/3/23 19:39,5\nB,8/4/23 0:31,6\n")
     assert [f"{row.acquired:%m-%d}" for row in table] == ["08-03", "08-04"]
+
+
+def test_what_a_spreadsheet_does_to_names_digits_and_dates_changes_nothing(read):
+    plain = read("Sample,Acquired,Compound,RT (s),Area\nStd 1,2024-03-14 09:00,X,90,12.5\n")
+    assert read("Sample,Acquired,Compound,RT（s）,Area\nStd\u00a01,45365.375,X,90,１２．５\n").rows == plain.rows
+
+
+def test_a_name_may_look_like_a_label_or_a_statistic(read):
+    names = ["Sample 1: tea", "Sample", "Max", "SD"]
+    table = read("Injection,Compound,Area\n" + "".join(f"{name},PC 34:1,\n" for name in names) + "Checked by me,,\n")
+    assert [(row.injection, row.analyte) for row in table] == [(name, "PC 34:1") for name in names]
 
 
 def test_a_table_past_the_limit_is_refused(read):

@@ -54,12 +54,6 @@ def stored(folder, name="results.json"):
     return json.loads((folder / "uncertainty" / name).read_text("utf-8"))
 
 
-@pytest.mark.parametrize("name", LAYOUTS)
-def test_each_layout_gives_the_ratio_of_its_areas(folder, name):
-    (result,) = evaluate(folder(LAYOUTS[name]))
-    assert result.value == pytest.approx(100 * 987.75 / 1520.25)
-
-
 @pytest.mark.parametrize("stated", ["", 'integration = { rectangular = "2 %" }\n'])
 def test_a_table_gives_the_budget_of_the_same_areas_typed(folder, stated):
     table = "Sample,Injection,Compound,Area\n" + "".join(

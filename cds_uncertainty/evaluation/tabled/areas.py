@@ -16,7 +16,7 @@ from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration import Chromatogram, Finding, Peak, identify
 from cds_uncertainty.integration.area.constructions import Polyline
 from cds_uncertainty.integration.identification.choices import classic, vendor_factor
-from cds_uncertainty.messages import Notice
+from cds_uncertainty.messages import Notice, significant
 from cds_uncertainty.peak_tables import PeakRow
 
 _CLEAR = 10  # a signal-to-noise ratio at which no integrator should miss a peak
@@ -138,8 +138,9 @@ def _bracketed(reading: Reading, finding: Finding, factor: float | None, role: s
     ours, notices = reading_of(finding), reading.notices
     low, high = factor * peak.area_min, factor * peak.area_max
     if not low <= reading.area <= high:
+        shown = [significant(area, 6) for area in (reading.area, low, high)]
         text = (
-            f"the CDS's area, {reading.area:.6g}, lies outside the bracket {low:.6g} to {high:.6g} "
+            f"the CDS's area, {shown[0]}, lies outside the bracket {shown[1]} to {shown[2]} "
             f"({reading.area / (factor * peak.area) - 1:+.2%} from our area). U does not count that difference."
         )
         notices = told("vendor_area_outside", text)

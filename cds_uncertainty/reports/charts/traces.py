@@ -61,7 +61,7 @@ def baseline_key(with_cds: bool = False) -> Drawing:
     if with_cds:
         meanings = [
             ("heavy", "baseline that gives the CDS's area"),
-            *((_BASELINES[name], name) for name in list(_BASELINES)[:3]),
+            *((_BASELINES[name], f"{name} area") for name in list(_BASELINES)[:3]),
         ]
     return Drawing(FULL, 20, key(4, 14, [*meanings, ("band", "area bracket")]))
 
