@@ -140,7 +140,7 @@ def why_no_chromatogram(names: Sequence[str], rows: int) -> ExportError | None:
 
 def no_table() -> ExportError:
     return ExportError(
-        "it holds no table of time and signal; it may be a peak report. "
+        "it holds no table of time and signal; it may be a peak table, which `run --peaks` reads. "
         "Export the chromatogram itself, as AIA/ANDI, mzML or text."
     )
 

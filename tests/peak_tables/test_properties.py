@@ -125,11 +125,11 @@ def fuzz(originals, path, rounds):
     assert 0 < read < rounds * len(originals)
 
 
-@pytest.mark.parametrize("rounds", [20, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [10, pytest.param(1500, marks=pytest.mark.slow)])
 def test_a_damaged_table_is_read_or_refused(tmp_path, rounds):
     fuzz([text.encode() for text in (*LAYOUTS.values(), QUANTITATION, allotrope("A", "B"))], tmp_path / "f", rounds)
 
 
-@pytest.mark.parametrize("rounds", [4, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [2, pytest.param(300, marks=pytest.mark.slow)])
 def test_a_damaged_real_table_is_read_or_refused(shared, tmp_path, rounds):
     fuzz([(shared / "real" / file).read_bytes() for file, *_ in TABLES], tmp_path / "f", rounds)

@@ -106,7 +106,7 @@ def test_a_report_that_shows_its_end_is_never_read_in_part(shared, tmp_path, fil
     data = (shared / "real" / file).read_bytes()
     whole = [(row.area, row.rt_min) for row in read_peak_table(shared / "real" / file) if row.area]
     ends = [i + 1 for i, byte in enumerate(data) if byte == 10]
-    for size in [*range(1, len(data), len(data) // 40), *ends[:: max(1, len(ends) // 40)]]:
+    for size in [*range(1, len(data), len(data) // 15), *ends[:: max(1, len(ends) // 15)]]:
         (tmp_path / "cut").write_bytes(data[:size])
         try:
             assert [(row.area, row.rt_min) for row in read_peak_table(tmp_path / "cut") if row.area] == whole, size

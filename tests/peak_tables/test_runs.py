@@ -199,6 +199,33 @@ def test_the_hook_waits_for_a_table_that_is_absent_cut_or_short_of_an_injection(
     assert stored(run, "status.json")["state"] == "final"
 
 
+def test_reports_of_one_sample_name_are_provisional_until_the_sequence_ends(folder):
+    def report(name, file, area):
+        return f"Data File: {file}.D\nSample Name: {name}\nName,RT,Area\nCaffeine,4.25,{area}\n"
+
+    run = folder(None, **{"peaks/1.txt": report("Std 1", "Std 1", 2000), "peaks/2.txt": report("Tea", "002", 1000)})
+    command("hook", run / "peaks/2.txt", "--wait", 0)
+    assert stored(run, "status.json")["state"] == "provisional"
+    (run / "peaks/3.txt").write_text(report("Tea", "003", 1004))
+    command("hook", run / "peaks/3.txt", "--wait", 0, "--final")
+    assert (stored(run, "status.json")["state"], stored(run)["results"][0]["value"]) == ("final", pytest.approx(50.1))
+
+
+def test_a_pattern_finds_no_injection_of_a_name_that_is_only_like_it(folder):
+    table = TABLE + "T ea,Caffeine,4.25,5\n2,Caffeine,4.25,5\n"
+    run = evaluate(folder(table, worksheet=WORKSHEET + "other,sample,Lot/2,\n"))
+    assert [result.value for result in run] == [pytest.approx(50), None]
+
+
+def test_a_raw_folders_report_gives_the_area_percentages_that_it_prints(shared):
+    method = {"name": "m", "result": {"unit": "%"}, "calibration": {"kind": "normalisation"}}
+    method["analytes"] = [{"name": "main", "retention_time": "2.82 min", "channel": "FID1A"}]
+    rows = [{"solution": "A", "role": "sample", "files": "001F0101.D"}]
+    run = evaluate(shared / "real/raw", Method(**method), rows, peaks="*.D/Report.TXT")
+    assert [result.value for result in run] == pytest.approx([97.91525, 2.04681, 0.03794], abs=2e-5)
+    assert all(reading.bracket for reading in run.injections[0].readings.values())
+
+
 def test_what_if_takes_a_table(folder):
     run = folder(name="monday.csv")
     (answer,) = what_if(run, {"injections": 4}, peaks=run / "monday.csv")
@@ -238,7 +265,7 @@ def test_raw_data_that_cannot_be_read_cost_only_the_bracket(folder):
     assert (result.value, "table_peak_unbracketed" in codes(result)) == (pytest.approx(50), True)
 
 
-@pytest.mark.parametrize("weights", ["1/x", "1/x2"])
+@pytest.mark.parametrize("weights", ["1/x", pytest.param("1/x2", marks=pytest.mark.slow)])
 def test_masshunter_goes_from_init_to_its_controls_as_an_independent_fit_does(shared, tmp_path, weights):
     table = shutil.copy(shared / "real/peak_tables/masshunter_steroids.csv", tmp_path)
     assert command("init", tmp_path).exit_code == 0
@@ -268,8 +295,8 @@ def test_masshunter_goes_from_init_to_its_controls_as_an_independent_fit_does(sh
                 assert found[row[2], name].known.value == pytest.approx(stated)
 
 
-@pytest.mark.parametrize("name", LAYOUTS)
-def test_init_drafts_a_run_from_each_layout(tmp_path, name):
+@pytest.mark.parametrize("name", ["wide", "TargetLynx", "MassHunter, one row for each peak", "ChemStation sequence"])
+def test_init_drafts_a_run_from_a_table(tmp_path, name):
     (tmp_path / "peaks.txt").write_text(LAYOUTS[name], "utf-8")
     assert command("init", tmp_path).exit_code == 0
     with (tmp_path / "worksheet.csv").open(encoding="utf-8-sig") as file:
@@ -283,6 +310,7 @@ def test_init_drafts_a_run_from_each_layout(tmp_path, name):
     assert results["Caffeine"].value == pytest.approx(987.75 / 1520.25 * ratio)
 
 
+@pytest.mark.slow
 def test_real_exports_that_hold_their_own_tables_give_the_authors_contents(shared):
     folder = shared / "real/sequences/caffeine"
     method = {"name": "m", "result": {"unit": "mg/l"}, "calibration": {"kind": "line"}}

@@ -4,6 +4,7 @@ import fnmatch
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from pathlib import Path
 
 from cds_uncertainty.analytes import Method
@@ -101,10 +102,11 @@ def _distinct(injections: Sequence[Tabled]) -> list[Tabled]:
         for other in (other for other in others if other.table is not each.table):
             one, two = each.injection, other.injection
             alone = len(each.table.injections) == len(other.table.injections) == 1
-            by_file = alone and not (one.acquired or two.acquired or one.data_file or two.data_file)
-            if not (by_file and one.rows != two.rows) and not (
-                one.acquired and two.acquired not in (None, one.acquired)
-            ):
+            if one.acquired and two.acquired:
+                differ = abs(one.acquired - two.acquired) >= timedelta(minutes=1)  # a table may round to minutes
+            else:
+                differ = alone and not (one.data_file or two.data_file) and one.rows != two.rows
+            if not differ:
                 problem = f'The injection "{each.name}" is in both {other.file} and {each.file}.'
                 raise refusal("conflict", "", problem, "Keep one of the two tables.")
         others.append(each)
@@ -120,6 +122,7 @@ class _Names:
     """The injections by each name that they go by."""
 
     def __init__(self, injections: Sequence[Tabled]) -> None:
+        self._exact = {each.name: each for each in injections}
         self._levels: list[dict[str, list[Tabled]]] = [{}, {}, {}]
         for each in injections:
             for level, names in zip(self._levels, each.names(), strict=True):
@@ -128,8 +131,11 @@ class _Names:
 
     def matching(self, pattern: str) -> list[Tabled]:
         """A pattern for an export, such as "std_*.cdf", finds the injections of the same names."""
-        bare = stem(re.sub(r"(?i)\.(?:\*|gz)$", "", re.split(r"[\\/]", pattern.rstrip("\\/"))[-1]))
-        for wanted in dict.fromkeys((_key(pattern), _key(bare))):
+        if exact := self._exact.get(pattern):
+            return [exact]
+        last = re.split(r"[\\/]", pattern.rstrip("\\/"))[-1]
+        bare = stem(re.sub(r"(?i)\.(?:\*|gz)$", "", last))
+        for wanted in dict.fromkeys((_key(pattern), _key(bare if bare != last else pattern))):
             if wanted == "*" != pattern:  # "std/*.cdf" means the folder
                 continue
             for level in self._levels:
