@@ -115,6 +115,6 @@ def test_a_report_that_shows_its_end_is_never_read_in_part(shared, tmp_path, fil
 
 
 def test_no_export_of_traces_alone_is_taken_for_a_peak_table(shared):
-    for name in ("text/agilent_utf16.CSV", "text/chromeleon7_decimal_comma.txt", "text/empower_results1844.arw"):
+    for name in ("text/agilent_tic_front.csv", "series/adenosine/adenosine_1mM.txt", "text/empower_results1844.arw"):
         with pytest.raises(InputError, match="no table of peak areas"):
             read_peak_table(shared / "real" / name)

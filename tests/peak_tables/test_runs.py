@@ -170,7 +170,7 @@ def test_two_tables_of_one_injection_are_refused(folder):
         evaluate(folder(**{"peaks.txt": TABLE.replace("1000", "1100")}))
 
 
-@pytest.mark.parametrize("how", ["found", "option", "method"])
+@pytest.mark.parametrize("how", ["option", *(pytest.param(how, marks=pytest.mark.slow) for how in ("found", "method"))])
 def test_the_table_is_an_input_for_verify_the_hook_and_the_batch(folder, how):
     name = "peaks.csv" if how == "found" else "monday.csv"
     run = folder(name=name, method='[peak_table]\nfiles = "mon*.csv"\n' * (how == "method"))
