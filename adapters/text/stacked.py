@@ -11,6 +11,7 @@ from adapters.text import layout
 
 _NUMBER = re.compile(r"[-+−]?[\d.,' ]*\d(?:[eE][-+]?\d+)?")
 _LABEL = re.compile(r"channel|kanal|detector|detektor|wave|transition|trace|m/?z\b|signal ?(?:name|id)", re.IGNORECASE)
+_REMARK = re.compile(r"remark|comment|note|unit", re.IGNORECASE)
 _INJECTION = re.compile(r"sample|probe|file|injection|run\b|vial", re.IGNORECASE)
 
 
@@ -42,7 +43,15 @@ class LongTable:
                 raise ExportError(
                     f'its column "{self.names[column]}" names several injections. Export each to a file of its own.'
                 )
-        return {self._name(key): rows for key, rows in groups.items()}
+        signals: defaultdict[str, dict[int, str]] = defaultdict(dict)
+        for key, rows in groups.items():
+            signals[self._name(key)] |= rows
+        for name, rows in signals.items():
+            if len(rows) == 1:  # a total, or a misspelt label that would cost its signal a point
+                raise ExportError(
+                    f'line {min(rows) + 1}: no other row is labelled "{name[:60]}". Correct or remove it.'
+                )
+        return {name: dict(sorted(rows.items())) for name, rows in signals.items()}
 
     def _name(self, key: Sequence[str]) -> str:
         """Without the sample's name, so that the channel has the same name in each file."""
@@ -51,7 +60,7 @@ class LongTable:
             heading = self.names[column]
             if _NUMBER.fullmatch(label) and re.search(r"wave|\bnm\b", heading, re.IGNORECASE):
                 parts.append(f"{label} nm")
-            elif not _INJECTION.match(heading):
+            elif not (_INJECTION.match(heading) or _REMARK.match(heading)):
                 parts.append(f"{heading} {label}" if _NUMBER.fullmatch(label) else label)
         return " ".join(parts)
 
@@ -59,14 +68,16 @@ class LongTable:
 def long_table(lines: Sequence[str]) -> LongTable | None:
     """The table, if its first column is a label, or if its times repeat and there is a column of labels."""
     for index, line in enumerate(lines[:50]):
-        sample = [row for row in lines[index + 1 : index + 1 + layout.MIN_ROWS] if not layout.is_blank(row)]
+        sample = [row for row in lines[index + 1 : index + 4 * layout.MIN_ROWS] if not layout.is_blank(row)]
+        sample = sample[: layout.MIN_ROWS]
         if layout.is_row(line) or len(sample) < layout.MIN_ROWS:
             continue
         delimiter = next((mark for mark in "\t;|," if line.count(mark) > 1), "")
         names = layout.cells(line, delimiter) if delimiter else []
         time = next((column for column, name in enumerate(names) if layout.is_time(name)), None)
         rows = [layout.cells(row, delimiter) for row in sample] if time is not None else []
-        if time is None or not all(len(row) == len(names) and _NUMBER.fullmatch(row[time]) for row in rows):
+        rows = [row for row in rows if len(row) == len(names) and _NUMBER.fullmatch(row[time or 0])]
+        if time is None or len(rows) < layout.MIN_ROWS - 2:  # a spoilt row is named when the table is read
             continue
         words = [column for column in range(len(names)) if not any(_NUMBER.fullmatch(row[column]) for row in rows)]
         labels = [

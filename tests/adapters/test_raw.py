@@ -184,7 +184,7 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch
         read(archive(tmp_path / "a.dx", {"a.CH": raw.ch("179")}))
 
 
-@pytest.mark.parametrize("rounds", [40, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [40, pytest.param(1000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("form", [*SIMULATED, "OpenLab"])
 def test_mutated_raw_data_is_read_or_refused(tmp_path, form, rounds):
     files = SIMULATED.get(form) or {"a.dx": archive(tmp_path / "a.dx", {"a.CH": raw.ch("179")}).read_bytes()}

@@ -190,6 +190,14 @@ def test_signals_stacked_in_one_table_are_channels(tmp_path, form):
     assert_is_the_simulated_trace(read(path).trace("254 nm"))
 
 
+def test_a_long_table_forgives_blank_lines_and_names_a_spoilt_one(tmp_path):
+    text = STACKED["label first"]
+    assert len(read(saved(tmp_path, text.replace("\nFLD,0.02", "\n\nFLD,0.02"))).traces) == 2
+    for old, new, reason in (("FLD,0.02,", "FLD,n/a,", '"n/a" is not'), ("FLD,0.02,", "fld.,0.02,", "no other row")):
+        with pytest.raises(ExportError, match=f"line 4: {reason}"):
+            read(saved(tmp_path, text.replace(old, new)))
+
+
 def test_a_text_exports_transition_is_chosen_by_its_collision_energy(tmp_path):
     text = "".join(f'#"MRM CID@{volts} (233.1 -> 72.0)"\n#X(Minutes),Y(Counts)\n{rows(",")}' for volts in (15.0, 30.0))
     assert "CID@30.0" in read(saved(tmp_path, text)).trace("233.1>72 CE 30").name
