@@ -9,14 +9,14 @@ _CODES: dict[Level, str] = {
     "blocks": """
         suitability_failed preparation_outside
         row_repeated name_contradicted input_implausible far_from_claim content_impossible uncertainty_implausible
-        area_doubtful table_peak_missed
+        area_doubtful table_peak_missed peak_identity_doubtful peak_at_limit
     """,
     "warning": """
         standards_disagree preparations_disagree blanks_disagree recoveries_disagree replicates_scatter lack_of_fit
         intercept_ignored outside_range check_missed sequence_drift standard_left_out not_bracketed recovery_differs
         recovery_significant recovery_from_spikes
         partly_detected peak_may_be_hidden peak_near_window two_candidates retention_jump peak_clipped peak_cut_off
-        peak_gap peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
+        peak_gap peak_dropout peak_few_points peak_shoulder peak_bent_flank baseline_dip peak_poorly_defined override
         vendor_area_outside construction_outside vendor_peak_not_found scans_alternate area_ambiguous
         manual_integration excluded_in_cds table_retention table_peak_unbracketed injections_share_name
         portion_repeated date_implausible
@@ -32,7 +32,7 @@ _CODES: dict[Level, str] = {
     """,
     "advice": """
         scatter_grows_with_level peak_in_blank internal_standard_varies
-        not_detected below_limit vendor_area_unit total_omits
+        not_detected below_limit system_peak vendor_area_unit total_omits
         negative_variance
         monte_carlo_no_moment dof_approximate correlations_skipped intermediate_omitted workbench_normal_dof
     """,
@@ -56,6 +56,8 @@ _REASONS = {
     "peak_may_be_hidden": "other signal may hide the peak",
     "peak_near_window": "a peak near the window may be the analyte",
     "table_peak_missed": "the CDS has missed a clear peak",
+    "peak_identity_doubtful": "the peak may not be the analyte",
+    "peak_at_limit": "a peak lies on a limit of integration",
     "peak_bent_flank": "the peak may hide a neighbour",
 }
 

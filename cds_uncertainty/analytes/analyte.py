@@ -89,6 +89,8 @@ class Analyte(PeakSettings, AnalyteDecisions):
         retention_time: Where the peak is expected. Give this or `relative_retention`.
         relative_retention: To the reference peak, else to the main analyte.
         window: How far to look on either side.
+        fixed_limits: Two times, between which the area is taken in every injection.
+        peak_group: Two times, between which all peaks are summed.
         channel: The trace, where an export has several.
         construction: The baseline construction that a procedure prescribes.
         suitability: The system suitability limits.
@@ -192,7 +194,9 @@ class Analyte(PeakSettings, AnalyteDecisions):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         times = (self.retention_time is not None) + (self.relative_retention is not None)
-        if times == 2 or not (times or self.table_name):
+        if self.fixed_limits or self.peak_group:
+            self._check_span()
+        elif times == 2 or not (times or self.table_name):
             raise key_fault(
                 "missing", 'give either retention_time, as in "3.37 min", or relative_retention.', key="retention_time"
             )

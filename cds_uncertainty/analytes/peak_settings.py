@@ -40,6 +40,9 @@ class Integration(TomlTable):
     """Ignored spans: pairs of times. No peak whose top lies in one is identified or reported."""
     reference_peak: str | None = None
     """Reference peak: the analyte whose retention drift the others follow."""
+    use_sequence: bool = True
+    """Use the sequence: small peaks are fitted with the standard's shape, and replicates are integrated alike. With
+    `false`, each trace is integrated alone."""
     hold_up_time: Time | None = None
     """Hold-up time: of an unretained substance, for the retention factor."""
 
@@ -67,14 +70,29 @@ class PeakSettings(TomlTable):
     """The part of an analyte's definition that the integrator reads."""
 
     retention_time: Time | None = None
-    """Retention time: where the peak is expected. Give this or `relative_retention`."""
+    """Retention time: where the peak is expected. Give this, `relative_retention`, `fixed_limits` or
+    `peak_group`."""
     relative_retention: Positive | None = None
     """Relative retention: to the reference peak, else to the main analyte."""
     window: Time | None = None
     """Window: how far to look on either side. Default: 3 % of the retention time, and at least 6 s."""
+    fixed_limits: Span | None = None
+    """Fixed limits: two times. The area is all that lies above a straight line between them, in every injection."""
+    peak_group: Span | None = None
+    """Group of peaks: two times. The area is the sum of the peaks between them, as for isomers."""
     channel: str | None = None
     """Channel: the trace, where an export has several."""
     construction: Literal["drop", "valley", "tangent_skim", "exponential_skim"] | None = None
     """Baseline construction: the one that gives the area, where a procedure prescribes it."""
     suitability: Suitability = Suitability()
     """System suitability: the limits that this peak must meet."""
+
+    def _check_span(self) -> None:
+        key = "fixed_limits" if self.fixed_limits else "peak_group"
+        unused = ["relative_retention", "window", *(["peak_group", "construction"] if self.fixed_limits else [])]
+        if other := next((name for name in unused if getattr(self, name)), None):
+            raise key_fault("conflict", f"{other} has no meaning beside {key}.", "Give only one.", key=other)
+        start, end = getattr(self, key)
+        if self.retention_time and not start.base <= self.retention_time.base <= end.base:
+            message = f'"{self.retention_time}" lies outside {key}, "{start}" to "{end}".'
+            raise key_fault("conflict", message, "Correct it, or leave it out.", key="retention_time")

@@ -1,80 +1,29 @@
-"""Evaluate in other processes, so that a run which hangs, or crashes a native library, costs only itself.
-
-They are plain child processes, since a dask worker may not have those of `multiprocessing`. Each serves run after
-run, and ends when its parent does.
-"""
+"""Evaluate in other processes, so that a run which hangs, or crashes a native library, costs only itself."""
 
 import json
-import os
 import queue
-import subprocess
-import sys
-import threading
 import traceback
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from cds_uncertainty.automation.jobs import VERSION, Job, Reply
+from cds_uncertainty.evaluation.child_process import STARTING_S, ChildProcess, answer_lines
 from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
 
 WAIT_S = 2.0  # for an export that is being written as the batch comes by
-STARTING_S = 300.0
-# With -P, the working folder, which may be a data folder, is not searched for code.
-_SERVE = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 Pending = TypeVar("Pending")
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self.timed_out = False
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _SERVE, *filter(None, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=_ONE_THREAD | dict(os.environ),
-        )
-
-    def ask(self, line: bytes, timeout_s: float) -> bytes:
-        """The answer, which is empty if the process died or was stopped."""
-        timer = threading.Timer(timeout_s, self._stop)
-        timer.daemon = True
-        timer.start()
-        try:
-            if self.process.stdin and self.process.stdout:
-                self.process.stdin.write(line)
-                self.process.stdin.flush()
-                return self.process.stdout.readline()
-        except (OSError, ValueError):
-            pass
-        finally:
-            timer.cancel()
-        return b""
-
-    def _stop(self) -> None:
-        self.timed_out = True
-        self.process.kill()
-
-    def close(self) -> int:
-        with suppress(subprocess.TimeoutExpired):  # one that has crashed keeps its own exit status
-            self.process.wait(0.01)
-        self.process.kill()
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
-            with suppress(OSError):
-                pipe.close()
-        return self.process.wait()
 
 
 class Workers:
     """As many processes as there are threads that call `work` at once."""
 
     def __init__(self) -> None:
-        self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
-        self._all: set[_Worker] = set()
+        self._idle: queue.SimpleQueue[ChildProcess] = queue.SimpleQueue()
+        self._all: set[ChildProcess] = set()
         self._closed = False
 
     def work(self, job: Job, timeout_s: float) -> Reply:
@@ -89,7 +38,7 @@ class Workers:
     def _in_fresh(self, job: Job, timeout_s: float) -> Reply:
         try:
             if not self._closed:
-                self._all.add(worker := _Worker())
+                self._all.add(worker := ChildProcess(__name__, _ONE_THREAD))
                 if worker.ask(b"", STARTING_S):
                     return self._ask(worker, job, timeout_s)
                 worker.close()
@@ -97,7 +46,7 @@ class Workers:
             return Reply([f"{job.place.folder}: no process could be started for it ({error}). Use fewer --jobs."], [])
         return Reply([f"{job.place.folder}: the process that was to evaluate it did not start."], [])
 
-    def _ask(self, worker: _Worker, job: Job, timeout_s: float) -> Reply:
+    def _ask(self, worker: ChildProcess, job: Job, timeout_s: float) -> Reply:
         if (answer := worker.ask(job.as_line(), timeout_s)).endswith(b"\n"):
             self._idle.put(worker)
             return Reply(**json.loads(answer))
@@ -145,30 +94,11 @@ def locally(jobs: Iterable[Job], processes: int, timeout_s: float) -> Generator[
 
 
 def serve() -> None:
-    """The child's side. Its standard streams are put out of the way, since libraries print to them."""
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
-    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for stream in (0, 1):
-        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
-        for line in questions:
-            lines.put(line)
-        os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-
-    answer: dict[str, Any] = {}
-    while True:
-        answers.write(json.dumps(answer).encode() + b"\n")
-        answers.flush()
-        answer = vars(_evaluate(Job.from_line(lines.get())))
+    answer_lines(b"{}", lambda line: json.dumps(vars(_evaluate(Job.from_line(line)))).encode())
 
 
 def _evaluate(job: Job) -> Reply:
+    from cds_uncertainty.evaluation.cache import SurveyCache
     from cds_uncertainty.evaluation.provisional import Pace
     from cds_uncertainty.storage.running import evaluate_and_store
 
@@ -181,7 +111,8 @@ def _evaluate(job: Job) -> Reply:
             remedy = "Give it the same path on every machine."
             raise refusal("unavailable", folder, "a worker does not see this folder.", remedy)
         with store.locked(job.results):
-            outcome = evaluate_and_store(job.place, job.results, job.options, Pace(job.closing, WAIT_S))
+            pace, one_core = Pace(job.closing, WAIT_S), SurveyCache(cores=1)
+            outcome = evaluate_and_store(job.place, job.results, job.options, pace, cache=one_core)
     except InputError as error:
         return Reply([str(error)], [])
     except Exception as error:

@@ -1,6 +1,5 @@
 """`batch`: evaluate every run under a folder that is new or has changed."""
 
-import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
@@ -56,8 +55,9 @@ def command(
 
             return on_cluster(due, scheduler, timeout)
         from cds_uncertainty.automation.workers import locally
+        from cds_uncertainty.evaluation.child_process import usable_cores
 
-        return locally(due, jobs or _cores(), timeout)
+        return locally(due, jobs or usable_cores(), timeout)
 
     terminal = sys.stderr.isatty()
     log = Log("batch.log", None if terminal else complain if as_json else lambda line: print(line, flush=True))
@@ -75,10 +75,6 @@ def command(
     log(text, echo=False)
     print_json(summary.as_dict()) if as_json else print(text)
     raise typer.Exit(int(summary.failed))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

@@ -1,10 +1,8 @@
 """`budget`: evaluate a model file or a GUM Workbench file."""
 
 import re
-import sys
 import tomllib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,6 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from cds_uncertainty.cli.common import USUAL, DecimalCommaFlag, JsonFlag, complain, parse_formats, print_json
+from cds_uncertainty.cli.progress import progress_bar
 
 
 class Interval(StrEnum):
@@ -59,10 +58,10 @@ def command(
 
     from cds_uncertainty.evaluation.free_form import evaluate_model
 
-    with trials_bar(shown=trials is not None) as progress:
+    with progress_bar() as bar:
         evaluation = evaluate_model(
             model, changes=changed, skip_correlations=pairs, coverage=probability, monte_carlo=trials, seed=seed,
-            interval="shortest" if interval is Interval.SHORTEST else "symmetric", digits=digits, progress=progress,
+            interval="shortest" if interval is Interval.SHORTEST else "symmetric", digits=digits, progress=bar.trials,
         )  # fmt: skip
     written = ""
     if out or formats:
@@ -92,21 +91,6 @@ def parse_trials(text: str | None) -> int | Literal["adaptive"] | None:
         if trials >= 1 and trials.is_integer():
             return int(trials)
     raise typer.BadParameter('give a number of trials, such as 1000000, or "adaptive".', param_hint="--monte-carlo")
-
-
-@contextmanager
-def trials_bar(shown: bool) -> Iterator[Callable[[str, int, int | None], None] | None]:
-    """A progress bar on standard error, where that is a terminal. It takes a name, trials done and their total."""
-    if not (shown and sys.stderr.isatty()):
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
-
-    columns = TextColumn("Monte Carlo, {task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=None)
-        yield lambda name, done, total: bar.update(task, description=name, completed=done, total=total)
 
 
 def _probability(text: str | None) -> float | None:

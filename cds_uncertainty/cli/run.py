@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cds_uncertainty.cli.budget import parse_trials, trials_bar
+from cds_uncertainty.cli.budget import parse_trials
 from cds_uncertainty.cli.common import (
     USUAL,
     DecimalCommaFlag,
@@ -18,6 +18,7 @@ from cds_uncertainty.cli.common import (
     parse_formats,
     print_json,
 )
+from cds_uncertainty.cli.progress import progress_bar
 from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.storage.options import Options
 
@@ -52,6 +53,9 @@ def command(
     export_model: Annotated[
         bool, typer.Option("--export-model", help="Also write the model as a file that `budget` evaluates.")
     ] = False,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Integrate on at most so many cores. Default: all.")
+    ] = None,
     as_json: JsonFlag = False,
     verbose: Annotated[
         bool, typer.Option("--verbose", help="Also print each result's largest terms and statement, and every notice.")
@@ -66,12 +70,15 @@ def command(
 
     places = find_places(folder, worksheet)
 
+    from cds_uncertainty.evaluation.cache import SurveyCache
+    from cds_uncertainty.evaluation.child_process import usable_cores
     from cds_uncertainty.storage.running import run_and_store
 
     documents, failed = [], False
     for place in places:
-        with trials_bar(shown=monte_carlo is not None) as progress:
-            outcome = run_and_store(place, place.results_folder(out), options, progress)
+        with progress_bar() as bar:
+            cache = SurveyCache(cores=jobs or usable_cores(), told=bar.exports)
+            outcome = run_and_store(place, place.results_folder(out), options, bar.trials, cache)
         if as_json:
             documents.append((place.name, _document(outcome)))
         else:

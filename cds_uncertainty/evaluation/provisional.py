@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from adapters import IncompleteExport
-from cds_uncertainty.evaluation.cache import Surveyed, Surveyor
+from cds_uncertainty.evaluation.cache import SurveyCache, Surveyed, Surveyor
 from cds_uncertainty.evaluation.judgement import judge
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.evaluation.steps import Measurements, Plan, faults_of, measure, results_of
@@ -89,12 +89,12 @@ def _is_unfinished(error: InputError) -> bool:
     return any(isinstance(cause, StillChanging | IncompleteExport | PermissionError) for cause in causes)
 
 
-def state_of(plan: Plan, cache: Surveyor, pace: Pace) -> SequenceState:
+def state_of(plan: Plan, cache: SurveyCache, pace: Pace) -> SequenceState:
     surveyor = _Patient(cache, pace)
     for path in (*plan.files.peaks, *chain(*plan.matched.files.values())):
         if path.suffix.lower() in peak_files.ENDINGS:  # a table shows no more of its end than a text export
             surveyor.let_rest(path)
-    matched, measured = plan.claims.matched, measure(plan, surveyor)
+    matched, measured = plan.claims.matched, measure(plan, surveyor, cache.recall)
     awaited = {} if pace.closing == "closed" else _awaited(plan, matched, surveyor.unfinished)
     uncounted = []
     if pace.closing == "counted" or (pace.closing == "filled" and awaited):

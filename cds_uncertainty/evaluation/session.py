@@ -12,6 +12,7 @@ from cds_uncertainty.analytes import Method
 from cds_uncertainty.analytes.overrides import Override, read_overrides
 from cds_uncertainty.analytes.toml_files import read_method
 from cds_uncertainty.evaluation.cache import SurveyCache
+from cds_uncertainty.evaluation.child_process import usable_cores
 from cds_uncertainty.evaluation.judgement import judge
 from cds_uncertainty.evaluation.provisional import Pace, SequenceState, state_of
 from cds_uncertainty.evaluation.results import InputFile, RunResults
@@ -22,6 +23,7 @@ from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.folders.run_files import RunFiles, definitions, find_runs
 from cds_uncertainty.gum.checks.propagation_of_distributions import Trials
 from cds_uncertainty.gum.wording import listed
+from cds_uncertainty.integration import survey_settings
 from cds_uncertainty.messages import InputError, Notice, refusal
 from cds_uncertainty.validation import resolve
 from cds_uncertainty.worksheet.reader import read_worksheet, worksheet_from_rows
@@ -56,7 +58,7 @@ class Session:
     ) -> None:
         self.folder, self.method, self.worksheet, self.overrides = Path(folder), method, worksheet, overrides
         self.peaks = peaks
-        self.cache = SurveyCache()
+        self.cache = SurveyCache(cores=usable_cores())
 
     @classmethod
     def of(cls, files: RunFiles, cache: SurveyCache | None = None) -> Self:
@@ -85,11 +87,19 @@ class Session:
         return judge(results_of(plan, self.measure(plan)), plan.records)
 
     def measure(self, plan: Plan) -> Measurements:
-        return measure(plan, self.cache)
+        self._integrate(plan)
+        return measure(plan, self.cache, self.cache.recall)
 
     def state(self, plan: Plan, pace: Pace) -> SequenceState:
         """The same for a sequence that may still be running."""
+        self._integrate(plan)
         return state_of(plan, self.cache, pace)
+
+    def _integrate(self, plan: Plan) -> None:
+        if not self.cache.works_ahead or plan.claims.from_tables:
+            return
+        sound = (paths for name, paths in plan.matched.files.items() if name not in plan.matched.faults)
+        self.cache.fill((path for paths in sound for path in paths), survey_settings(plan.method))
 
     def plan(self) -> Plan:
         """Read whichever of the three are files, as they are now."""

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -25,7 +25,7 @@ from cds_uncertainty.fragments.assembler import Assembly, assemble
 from cds_uncertainty.fragments.response.observations import Failures
 from cds_uncertainty.fragments.response.readings import Injected, reading_of
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.integration import identify, survey_settings, with_overrides
+from cds_uncertainty.integration import Recall, identify, survey_settings, with_overrides
 from cds_uncertainty.integration.identification.unspecified import with_unspecified
 from cds_uncertainty.messages import InputError, Notice, Problem, in_words, refusal
 from cds_uncertainty.validation import UsedRecord
@@ -63,9 +63,10 @@ class Measurements:
     failures: Failures
     notices: tuple[Notice, ...] = ()  # about the run as a whole
     inputs: tuple[InputFile, ...] = ()  # the exports and the peak tables
+    recall: Recall = field(default_factory=Recall)
 
 
-def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
+def measure(plan: Plan, surveyor: Surveyor, recall: Recall) -> Measurements:
     if plan.claims.from_tables:
         return _from_tables(plan, surveyor)
     folder, matched, entries = plan.files.folder, plan.matched, []
@@ -88,7 +89,7 @@ def measure(plan: Plan, surveyor: Surveyor) -> Measurements:
     # Where a folder holds many runs, the other exports are theirs.
     if not plan.files.label and (others := [path.name for path in unmatched_exports(folder, claimed)]):
         notices.append(Notice("unclaimed_exports", f"No row of the worksheet claims {listed(others, 20)}."))
-    return _in_order(plan, entries, failures, notices)
+    return replace(_in_order(plan, entries, failures, notices), recall=recall)
 
 
 def _from_tables(plan: Plan, surveyor: Surveyor) -> Measurements:
@@ -125,7 +126,7 @@ def identified(plan: Plan, measured: Measurements) -> tuple[Method, list[Injecte
         method, from_rows = records_of(method, entries, plan.overrides)
         return method, [_injected(entry, r) for entry, r in zip(entries, from_rows, strict=True)], tuple(from_rows)
     surveys = [entry.surveyed.survey for entry in entries]
-    findings = identify(surveys, method)
+    findings = identify(surveys, method, [(e.solution.name, e.solution.role) for e in entries], measured.recall)
     if method.needs_all_peaks:
         method, findings = with_unspecified(method, surveys, findings, [entry.solution.role for entry in entries])
     records = []

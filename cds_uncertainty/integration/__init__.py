@@ -2,7 +2,8 @@
 
 from cds_uncertainty.integration.identification.findings import Finding, identify, unidentified
 from cds_uncertainty.integration.integrator import integrate
-from cds_uncertainty.integration.peak import Construction, Peak
+from cds_uncertainty.integration.peak import Construction, Doubt, Peak
+from cds_uncertainty.integration.sequence.together import Recall
 from cds_uncertainty.integration.surveys import (
     AppliedOverride,
     Chromatogram,
@@ -17,8 +18,10 @@ __all__ = [
     "AppliedOverride",
     "Chromatogram",
     "Construction",
+    "Doubt",
     "Finding",
     "Peak",
+    "Recall",
     "Survey",
     "SurveySettings",
     "identify",

@@ -11,10 +11,11 @@ from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.analytes.overrides import Override
 from cds_uncertainty.integration import windows
 from cds_uncertainty.integration.area.by_hand import measure_by_hand
+from cds_uncertainty.integration.fixed_limits import between_limits
 from cds_uncertainty.integration.integrator import Integrator
 from cds_uncertainty.integration.peak import Peak
 from cds_uncertainty.integration.signal.prepared import FEWEST_POINTS, Floats, prepare
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, Place, Problem, refusal
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Chromatogram:
     vendor_peaks: tuple[tuple[float, float], ...] = ()  # the CDS's retention times, and areas in its own unit
     measures: tuple[tuple[str, str], ...] = ()  # what the file says of it: masses, collision energy, wavelength
     saw_period: int | None = None  # in points, if an analyte's peak alternates like a saw
+    sign: int = 1  # −1 if its peaks point down
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,12 @@ class Search:
 
     analyte: str
     chromatogram: int | None = None  # its place among the survey's chromatograms
-    error: str | None = None
+    problem: Problem | None = None  # why it could not be
     limit_area: float = 0.0
     override: AppliedOverride | None = None
     bare: bool = True  # False if other signal, where the peak is expected, could hide more than that limit
     by_hand: Peak | None = None  # between the override's limits
+    fixed: Peak | None = None  # between the method's limits, if they enclose any area
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +77,7 @@ class Target:
     expected_s: float
     window_s: float
     reach_s: tuple[float, float] | None  # the part of the trace to integrate; None for all of it
+    fixed_s: tuple[float, float] | None = None  # the method's own limits of integration
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,8 @@ def survey_settings(method: Method) -> SurveySettings:
         separation = analyte.suitability.resolution or analyte.suitability.peak_to_valley
         reach = None if method.needs_all_peaks or vendor or separation else windows.reach(analyte, method)
         expected, window = windows.nominal(analyte, method), windows.window(analyte, method)
-        return Target(analyte.name, analyte.channel, expected, window, reach)
+        fixed = windows.span(analyte) if analyte.fixed_limits else None
+        return Target(analyte.name, analyte.channel, expected, window, reach, fixed)
 
     ignored = tuple((start.base, end.base) for start, end in method.integration.ignore)
     return SurveySettings(tuple(map(target, method.analytes)), ignored, vendor)
@@ -106,13 +111,15 @@ def survey(injection: Injection, settings: SurveySettings) -> Survey:
         try:
             channels.setdefault(injection.trace(target.channel, target.expected_s), []).append(target)
         except ExportError as error:
-            searches[target.analyte] = Search(target.analyte, error=str(error))
+            searches[target.analyte] = Search(target.analyte, problem=Problem("unknown_name", Place(), str(error)))
     chromatograms: list[Chromatogram] = []
     for place, (trace, targets) in enumerate(channels.items()):
         integrator = _integrator(trace.time_s, trace.signal)
         chromatograms.append(_chromatogram(trace, integrator, targets, settings.vendor))
         for target in targets:
-            searches[target.analyte] = _search(injection.path, chromatograms, place, integrator, target, settings)
+            searches[target.analyte] = _search(
+                injection.path, chromatograms[place], place, integrator, target, settings
+            )
     return Survey(
         injection.path,
         injection.sample_name,
@@ -133,7 +140,7 @@ def with_overrides(found: Survey, settings: SurveySettings, overrides: Sequence[
         override, place = own.get(target.analyte), search.chromatogram
         if override and override.span_s and place is not None:
             integrator = _integrator(found.chromatograms[place].time_s, found.chromatograms[place].signal)
-            search = _search(found.path, found.chromatograms, place, integrator, target, settings, override)
+            search = _search(found.path, found.chromatograms[place], place, integrator, target, settings, override)
         searches.append(replace(search, override=_applied(override)) if override else search)
     return replace(found, searches=tuple(searches)) if own else found
 
@@ -162,54 +169,50 @@ def _chromatogram(trace: Trace, integrator: Integrator | None, targets: list[Tar
 
 def _search(
     path: Path,
-    chromatograms: Sequence[Chromatogram],
+    chromatogram: Chromatogram,
     place: int,
     integrator: Integrator | None,
     target: Target,
     settings: SurveySettings,
     override: Override | None = None,
 ) -> Search:
+    """The detection limit, whether the trace is bare there, and the peak between limits that were laid down."""
+    search, span_s = Search(target.analyte, place), override.span_s if override else None
     try:
-        limit, bare, by_hand = _look(chromatograms[place], integrator, target, settings, override)
-    except InputError as refusal:
-        return Search(target.analyte, place, error=f"{path.name}: {refusal}")
-    return Search(target.analyte, place, limit_area=limit, bare=bare, by_hand=by_hand)
+        _check(chromatogram, target, settings, by_hand=span_s is not None)
+        if integrator is None:
+            if span_s:
+                message = f'channel "{chromatogram.channel}" is constant, so there is nothing to integrate.'
+                raise refusal("no_peak", "", message, "Remove the override.")
+            return search
+        limit, bare = integrator.detection_limit(sum(span_s) / 2 if span_s else target.expected_s, target.window_s / 2)
+        search = replace(search, limit_area=limit, bare=bare)
+        if override and span_s:
+            points = [(time.base, level) for time, level in override.baseline]
+            return replace(search, by_hand=measure_by_hand(integrator.record, integrator.noises, span_s, points))
+        return replace(search, fixed=between_limits(integrator, target.fixed_s)) if target.fixed_s else search
+    except InputError as error:
+        return replace(search, problem=error.at(Place(path.name)).problems[0])
 
 
-def _look(
-    trace: Chromatogram,
-    integrator: Integrator | None,
-    target: Target,
-    settings: SurveySettings,
-    override: Override | None,
-) -> tuple[float, bool, Peak | None]:
-    """The detection limit, whether the trace is bare there, and the peak between the analyst's own limits."""
-    expected, window = target.expected_s, target.window_s
+def _check(trace: Chromatogram, target: Target, settings: SurveySettings, by_hand: bool) -> None:
     if trace.time_s.size < FEWEST_POINTS:
-        raise InputError(f'channel "{trace.channel}" has only {trace.time_s.size} points. Export the whole trace.')
-    first, last = float(trace.time_s[0]), float(trace.time_s[-1])
-    if override and override.span_s:
-        expected = sum(override.span_s) / 2
-    elif not first <= expected <= last:
-        raise InputError(
-            f'"{target.analyte}" is expected at {expected / 60:.4g} min, but channel "{trace.channel}" runs from '
-            f"{first / 60:.4g} to {last / 60:.4g} min. Check the retention time, and that the run was complete."
-        )
-    elif any(a <= expected - window and expected + window <= b for a, b in settings.ignored_s):
-        raise InputError(
-            f'the window of "{target.analyte}" lies in a span that [integration] ignores. Change one of them.'
-        )
-    if integrator is None:
-        if override and override.span_s:
-            raise InputError(
-                f'channel "{trace.channel}" is constant, so there is nothing to integrate. Remove the override.'
-            )
-        return 0.0, True, None
-    by_hand = None
-    if override and override.span_s:
-        points = [(time.base, level) for time, level in override.baseline]
-        by_hand = measure_by_hand(integrator.record, integrator.noises, override.span_s, points)
-    return *integrator.detection_limit(expected, window / 2), by_hand
+        message = f'channel "{trace.channel}" has only {trace.time_s.size} points.'
+        raise refusal("too_few", "", message, "Export the whole trace.")
+    if by_hand:
+        return
+    first, last, expected = float(trace.time_s[0]), float(trace.time_s[-1]), target.expected_s
+    runs = f'but channel "{trace.channel}" runs from {first / 60:.4g} to {last / 60:.4g} min.'
+    if target.fixed_s and not first <= target.fixed_s[0] < target.fixed_s[1] <= last:
+        limits = f"{target.fixed_s[0] / 60:.4g} to {target.fixed_s[1] / 60:.4g} min"
+        message = f'"{target.analyte}" is integrated from {limits}, {runs}'
+        raise refusal("out_of_range", "", message, "Check fixed_limits, and that the run was complete.")
+    if not first <= expected <= last:
+        message = f'"{target.analyte}" is expected at {expected / 60:.4g} min, {runs}'
+        raise refusal("out_of_range", "", message, "Check the retention time, and that the run was complete.")
+    if any(a <= expected - target.window_s and expected + target.window_s <= b for a, b in settings.ignored_s):
+        message = f'the window of "{target.analyte}" lies in a span that [integration] ignores.'
+        raise refusal("conflict", "", message, "Change one of them.")
 
 
 def _applied(override: Override) -> AppliedOverride:

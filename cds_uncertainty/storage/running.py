@@ -35,15 +35,17 @@ class StoredRun:
     written: bool = True
 
 
-def run_and_store(place: RunPlace, folder: Path, options: Options, progress: Progress | None = None) -> StoredRun:
+def run_and_store(
+    place: RunPlace, folder: Path, options: Options, progress: Progress | None = None, cache: SurveyCache | None = None
+) -> StoredRun:
     """What `run` does. Results that cannot be written are still returned."""
     if not place.worksheets and not (folder / store.WORK).is_dir():
-        return _unwritten(_evaluated(place, folder, options, Pace(), progress))  # no run, so leave no trace
+        return _unwritten(_evaluated(place, folder, options, Pace(), progress, cache))  # no run, so leave no trace
     try:
         with store.locked(folder):
-            return evaluate_and_store(place, folder, options, Pace(), progress)
+            return evaluate_and_store(place, folder, options, Pace(), progress, cache)
     except store.CannotWrite as error:
-        return _unwritten(_evaluated(place, folder, options, Pace(), progress), error)
+        return _unwritten(_evaluated(place, folder, options, Pace(), progress, cache), error)
 
 
 def evaluate_and_store(

@@ -15,7 +15,8 @@ from cds_uncertainty.fragments.response.readings import Reading, reading_of
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration import Chromatogram, Finding, Peak, identify
 from cds_uncertainty.integration.area.constructions import Polyline
-from cds_uncertainty.integration.identification.choices import classic, vendor_factor
+from cds_uncertainty.integration.identification.choices import classic
+from cds_uncertainty.integration.identification.vendor_areas import vendor_factor
 from cds_uncertainty.messages import Notice, significant
 from cds_uncertainty.peak_tables import PeakRow
 
@@ -66,7 +67,7 @@ def records_of(
 
 
 def _unlooked(main: Finding, name: str) -> Finding:
-    return Finding(name, main.channel, main.unit, error=main.error, limit_area=main.limit_area, file=main.file)
+    return Finding(name, main.channel, main.unit, problem=main.problem, limit_area=main.limit_area, file=main.file)
 
 
 def _reading(injection: str, name: str, choice: Chosen, excluded: str | None, marks: Sequence[Notice]) -> Reading:

@@ -53,6 +53,8 @@ def _masses(text: str) -> list[str]:
 
 def window_of(analyte: Analyte, method: Method) -> tuple[float, float] | None:
     """In minutes, where the method expects the peak and how far to either side; None if it does not say."""
+    if windows.span(analyte):  # no single row at a time is the sum of several
+        return None
     try:
         return windows.nominal(analyte, method) / 60, windows.window(analyte, method) / 60
     except InputError:

@@ -9,7 +9,7 @@ from typing import Literal
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.integration import Finding
-from cds_uncertainty.messages import Notice, Place, Problem, refusal
+from cds_uncertainty.messages import Notice, Problem, refusal
 from cds_uncertainty.worksheet.solutions import Solution
 
 Origin = Literal["trace", "vendor", "analyst", "typed", "table"]
@@ -48,7 +48,7 @@ def reading_of(finding: Finding, vendor: bool = False) -> Reading:
     peak = finding.peak or (finding.automatic if finding.excluded else None)
     notices = (*finding.notices, *([_overridden(finding)] if finding.override else []))
     origin: Origin = "analyst" if finding.override else "vendor" if vendor else "trace"
-    problems = (Problem("no_peak", Place(), finding.error),) if finding.error else ()
+    problems = (finding.problem,) if finding.problem else ()
     reading = Reading(
         origin, peak.area if peak else 0.0, finding.file, own_half_width=0.0, limit_area=finding.limit_area,
         excluded=finding.excluded, problems=problems, figures=finding.figures, notices=notices,

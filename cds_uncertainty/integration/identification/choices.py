@@ -1,18 +1,12 @@
 """What the method or the analyst may put in place of the automatic bracket."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from math import log
-from statistics import median
+from math import hypot
 
 import numpy as np
 
 from cds_uncertainty.integration.area.constructions import CLASSIC, Polyline
 from cds_uncertainty.integration.peak import Construction, Doubt, Peak
-from cds_uncertainty.integration.surveys import Chromatogram
-
-# Vendor areas over signal × seconds: prefixes, minutes for seconds, and converter counts met in real exports.
-_VENDOR_FACTORS = (*(10.0**power / per for power in range(-6, 10) for per in (1, 60)), 2e6, 2.0**17, 2.0**19)
 
 
 def with_bracket(peak: Peak, low: float, high: float) -> Peak:
@@ -30,6 +24,13 @@ def with_bracket(peak: Peak, low: float, high: float) -> Peak:
 def centred_on(peak: Peak, area: float) -> Peak:
     half = (peak.area_max - peak.area_min) / 2
     return with_bracket(peak, area - half, area + half)
+
+
+def noisier(peak: Peak, name: str, u: float) -> Peak:
+    """With a further random error."""
+    half = hypot((peak.area_max - peak.area_min) / 2, 2.5 * u)
+    wider = with_bracket(peak, peak.area - half, peak.area + half)
+    return replace(wider, noise_u=hypot(peak.noise_u, u), doubts=(*peak.doubts, Doubt(name, 2.5 * u, 2.5 * u)))
 
 
 def stated(peak: Peak, low: float, high: float) -> Peak:
@@ -60,27 +61,3 @@ def by_hand(drawn: Peak, automatic: Peak | None) -> Peak:
     half = max(drawn.area_max - drawn.area_min, automatic.area_max - automatic.area_min) / 2
     widened = with_bracket(drawn, drawn.area - half, drawn.area + half)
     return replace(widened, common_half_width=common, own_half_width=own, peak_to_valley=automatic.peak_to_valley)
-
-
-def vendor_area(chromatogram: Chromatogram, peak: Peak) -> float | None:
-    """The CDS's area for the same peak, in the CDS's unit."""
-    near = (peak.width_s or (peak.end_s - peak.start_s) / 2) / 2
-    rows = [(abs(rt_s - peak.rt_s), area) for rt_s, area in chromatogram.vendor_peaks if area > 0]
-    return min(rows)[1] if rows and min(rows)[0] <= near else None
-
-
-def vendor_factor(chromatograms: Iterable[Chromatogram]) -> tuple[float, bool] | None:
-    """The CDS's area unit in signal × seconds, and whether it is a known one.
-
-    One factor serves a whole sequence, so that the ratios of the CDS's areas stay exactly as they are.
-    """
-    ratios = []
-    for chromatogram in chromatograms:
-        pairs = [(peak, area) for peak in chromatogram.peaks if (area := vendor_area(chromatogram, peak))]
-        pairs.sort(key=lambda pair: (pair[0].area_max - pair[0].area_min) / pair[0].area)
-        ratios += [area / peak.area for peak, area in pairs[: (len(pairs) + 1) // 2]]
-    if not ratios:
-        return None
-    measured = median(ratios)
-    known = min(_VENDOR_FACTORS, key=lambda factor: abs(log(factor / measured)))
-    return (known, True) if abs(log(known / measured)) < 0.15 else (measured, False)

@@ -1,26 +1,24 @@
 """What each injection shows of each analyte: its peak, or why there is none, and what to be wary of."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.integration import windows
-from cds_uncertainty.integration.identification import choices, retention
+from cds_uncertainty.integration.identification import cautions, choices, retention
+from cds_uncertainty.integration.identification.cautions import Caution, minutes
+from cds_uncertainty.integration.identification.groups import summed
 from cds_uncertainty.integration.identification.retention import Match
+from cds_uncertainty.integration.identification.suitability_figures import suitability_figures
+from cds_uncertainty.integration.identification.tracks import is_clear
+from cds_uncertainty.integration.identification.vendor_areas import vendor_area, vendor_factor
 from cds_uncertainty.integration.peak import Peak
+from cds_uncertainty.integration.sequence.sighting import Sighting
+from cds_uncertainty.integration.sequence.together import Improved, Recall, together
 from cds_uncertainty.integration.surveys import AppliedOverride, Chromatogram, Search, Survey
-from cds_uncertainty.messages import InputError, Notice
+from cds_uncertainty.messages import InputError, Notice, Place, Problem, refusal
 
-_FLAGS = {
-    "clipped": ("peak_clipped", "has a flat top, as from a saturated detector. Its area is no measure. Dilute it."),
-    "cut_off": ("peak_cut_off", "is cut off by the trace's start or end, so its area is in part a guess. Run longer."),
-    "gap": ("peak_gap", "has a gap in its data points, so part of its area is a guess. Check the acquisition."),
-    "shoulder": ("peak_shoulder", "has no valley before its neighbour. Look at the plot; improve the separation."),
-    "bent_flank": ("peak_bent_flank", "has a bend in its flank, which may be a hidden neighbour. Look at the plot."),
-    "few_points": ("peak_few_points", "has fewer than four data points. Raise the data rate."),
-    "dip": ("baseline_dip", "runs into a negative dip, which widens its bracket. Look at the plot."),
-    "poorly_defined": ("peak_poorly_defined", "has a bracket that reaches down to zero. Look at the plot."),
-}  # fmt: skip
+VendorFactor = tuple[float, bool] | None
 
 
 @dataclass(frozen=True)
@@ -29,31 +27,52 @@ class Finding:
     channel: str
     unit: str | None
     peak: Peak | None = None  # the one that counts; None if not detected, excluded or in error
-    automatic: Peak | None = None
+    automatic: Peak | None = None  # before any override, and whatever area the method prescribes
     override: AppliedOverride | None = None
     excluded: bool = False
-    error: str | None = None  # why it could not be looked for
+    problem: Problem | None = None  # why it could not be looked for, or told from another peak
     limit_area: float = 0.0  # of a peak with a signal-to-noise ratio of 3
     figures: dict[str, float] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
     file: str = ""
     expected_s: float | None = None  # the middle of the window, after drift
+    parts: tuple[Peak, ...] = ()  # the trace's own peaks that it claims, as that trace alone shows them
+    template_file: str | None = None  # the injection whose peak was fitted to this one
+
+    @property
+    def error(self) -> str | None:
+        return str(self.problem) if self.problem else None
 
 
-def identify(surveys: Sequence[Survey], method: Method) -> list[dict[str, Finding]]:
-    """Each survey's findings by analyte. The surveys must be in order of acquisition, and made with this method."""
-    factors: dict[str, tuple[float, bool] | None] = {}
+def identify(
+    surveys: Sequence[Survey],
+    method: Method,
+    solutions: Sequence[tuple[str, str | None]] | None = None,
+    recall: Recall | None = None,
+) -> list[dict[str, Finding]]:
+    """Each survey's findings by analyte. The surveys must be in order of acquisition, and made with this method.
+
+    `solutions` has the name and the role of what each injection holds. Without it, none is a standard or a replicate.
+    """
+    solutions = solutions or [(str(number), None) for number in range(len(surveys))]
+    recall = recall or Recall()
+    recall.begin()
+    factors: dict[str, VendorFactor] = {}
     if method.integration.area == "vendor":
         everything = [chromatogram for survey in surveys for chromatogram in survey.chromatograms]
         for channel in {chromatogram.channel for chromatogram in everything}:
-            factors[channel] = choices.vendor_factor(c for c in everything if c.channel == channel)
-    return [
-        {
-            analyte.name: _finding(survey, search, analyte, method, matches, factors)
-            for analyte, search in zip(method.analytes, survey.searches, strict=True)
-        }
-        for survey, matches in zip(surveys, retention.match(surveys, method), strict=True)
-    ]
+            factors[channel] = vendor_factor(c for c in everything if c.channel == channel)
+    matches = retention.match(surveys, method, [role for _, role in solutions])
+    named = [{id(match.peak) for match in matched.values()} for matched in matches]
+    findings: list[dict[str, Finding]] = [{} for _ in surveys]
+    for place, analyte in enumerate(method.analytes):
+        own = [matched[analyte.name] for matched in matches]
+        improved = _improved(surveys, solutions, own, place, method, recall)
+        for number, (survey, match) in enumerate(zip(surveys, own, strict=True)):
+            findings[number][analyte.name] = _finding(
+                survey, survey.searches[place], analyte, method, match, improved.get(number), named[number], factors
+            )
+    return findings
 
 
 def unidentified(survey: Survey, findings: Mapping[str, Finding]) -> tuple[Peak, ...]:
@@ -62,7 +81,7 @@ def unidentified(survey: Survey, findings: Mapping[str, Finding]) -> tuple[Peak,
     def is_claimed(channel: str, peak: Peak) -> bool:
         for finding in (finding for finding in findings.values() if finding.channel == channel):
             span = finding.override.span_s if finding.override else None
-            if (span[0] <= peak.rt_s <= span[1]) if span else (peak == finding.automatic):
+            if (span[0] <= peak.rt_s <= span[1]) if span else any(peak is part for part in finding.parts):
                 return True
         return False
 
@@ -74,59 +93,117 @@ def unidentified(survey: Survey, findings: Mapping[str, Finding]) -> tuple[Peak,
     )
 
 
+def _improved(
+    surveys: Sequence[Survey],
+    solutions: Sequence[tuple[str, str | None]],
+    matches: Sequence[Match],
+    place: int,
+    method: Method,
+    recall: Recall,
+) -> dict[int, Improved]:
+    """By injection, what the sequence makes of one analyte's peaks. A way that the method prescribes is left alone."""
+    analyte, settings = method.analytes[place], method.integration
+    prescribed = settings.area == "vendor" or settings.bracket == "classic" or analyte.construction
+    if prescribed or windows.span(analyte) or not settings.use_sequence:
+        return {}
+    sightings = {}
+    for number, (survey, (name, role), match) in enumerate(zip(surveys, solutions, matches, strict=True)):
+        search, peak = survey.searches[place], match.peak
+        if search.chromatogram is not None and not (search.problem or search.override or match.neighbour):
+            trace = survey.chromatograms[search.chromatogram]
+            hidden = None if peak or match.outside or cautions.is_bare(match, search, trace) else match.expected_s
+            sightings[number] = Sighting(survey.path.name, name, role, trace, peak.rt_s if peak else None, peak, hidden)
+    subtracts = method.calibration.subtract_blank != "none"
+    return dict(zip(sightings, together(list(sightings.values()), subtracts, recall), strict=True))
+
+
 def _finding(
     survey: Survey,
     search: Search,
     analyte: Analyte,
     method: Method,
-    matches: Mapping[str, Match],
-    factors: Mapping[str, tuple[float, bool] | None],
+    match: Match,
+    improved: Improved | None,
+    named: set[int],
+    factors: Mapping[str, VendorFactor],
 ) -> Finding:
-    match, override, file = matches[analyte.name], search.override, survey.path.name
+    override, file = search.override, survey.path.name
     chromatogram = None if search.chromatogram is None else survey.chromatograms[search.chromatogram]
+    automatic = improved.peak if improved else match.peak
+    if analyte.fixed_limits:
+        automatic = _between_limits(search, match)
+    elif chromatogram and match.members:
+        automatic = summed(match.members, chromatogram.peaks)
     finding = Finding(
         analyte.name,
         chromatogram.channel if chromatogram else analyte.channel or "",
         chromatogram.unit if chromatogram else None,
-        automatic=match.peak,
+        automatic=automatic,
         override=override,
         limit_area=search.limit_area,
         file=file,
         expected_s=match.expected_s,
+        parts=match.members or ((match.peak,) if match.peak else ()),
+        template_file=improved.template_file if improved else None,
     )
     if override and override.exclude:
         return replace(finding, excluded=True)
-    if search.error or chromatogram is None:
-        return replace(finding, error=search.error)
-    warnings: list[tuple[str, str]] = []
+    if search.problem or chromatogram is None:
+        return replace(finding, problem=search.problem)
+    warnings: list[Caution] = []
     try:
         if override:
-            peak = _overridden(search, override, match.peak)
+            peak = _overridden(search, override, automatic)
         else:
-            peak, warnings = _as_prescribed(match, chromatogram, analyte, method, factors.get(chromatogram.channel))
+            _require_identity(match)
+            factor = factors.get(chromatogram.channel)
+            peak, warnings = _as_prescribed(automatic, match, chromatogram, analyte, method, factor)
     except InputError as error:
-        return replace(finding, error=f'{file}, "{analyte.name}": {error}')
+        return replace(finding, problem=error.at(Place(file, within=f'"{analyte.name}"')).problems[0])
     if not search.by_hand:
-        warnings += _doubts(match, windows.window(analyte, method), search.bare)
+        if match.span_s:
+            warnings += cautions.of_limits(match, match.span_s, peak.area if peak else 0.0, bool(analyte.fixed_limits))
+        if peak is None:
+            warnings += cautions.of_absence(match, windows.window(analyte, method), search, chromatogram)
+        elif match.peak and not match.span_s:
+            warnings += cautions.of_choice(match, match.peak)
     figures: dict[str, float] = {}
     if peak:
-        raised = [_FLAGS[flag] for flag in peak.flags if flag in _FLAGS]
-        warnings += [(code, f"the peak at {_minutes(peak.rt_s)} {text}") for code, text in raised]
-        named = [other.peak for other in matches.values()]
+        warnings += cautions.of_flags(peak)
         others = [
             other
             for other in chromatogram.peaks
-            if not peak.start_s < other.rt_s < peak.end_s
+            if not any(other is part for part in finding.parts if not search.by_hand)
+            and not (search.by_hand and peak.start_s < other.rt_s < peak.end_s)
             and not retention.is_ignored(survey, other)
-            and ((other.height >= 0.01 * peak.height and retention.is_clear(other)) or any(other is p for p in named))
+            and ((other.height >= 0.01 * peak.height and is_clear(other)) or id(other) in named)
         ]
-        figures = _figures(peak, others, None if chromatogram.complete else windows.reach(analyte, method), method)
+        known = None if chromatogram.complete else windows.reach(analyte, method)
+        figures = suitability_figures(peak, others, known, method)
     notices = tuple(Notice(code, f'{file}, "{analyte.name}": {text}') for code, text in warnings)
     return replace(finding, peak=peak, figures=figures, notices=notices)
 
 
-def _minutes(time_s: float) -> str:
-    return f"{time_s / 60:.3f} min"
+def _between_limits(search: Search, match: Match) -> Peak | None:
+    """Noise alone encloses some area in half of all blanks."""
+    peak = search.fixed
+    if peak is None or not (match.members or peak.area > max(search.limit_area, 3 * peak.noise_u)):
+        return None
+    return choices.by_hand(peak, match.peak if len(match.members) == 1 else None)
+
+
+def _require_identity(match: Match) -> None:
+    """To count a known neighbour would be a wrong number. To report nothing, with it in the window, a false pass."""
+    peak, other = match.peak, match.neighbour
+    if peak and other and abs(peak.rt_s - match.expected_s - other.offset_s) < other.width_s / 2:
+        raise refusal(
+            "ambiguous",
+            "",
+            f"the window holds a peak at {minutes(peak.rt_s)}, but {other.file} shows another substance there, beside "
+            f"the analyte. The analyte is expected at {minutes(match.expected_s)}.",
+            f'If it is that other substance, give the analyte window = "{abs(other.offset_s) / 2:.2g} s". '
+            "If it is the analyte, set its start and end by override.",
+        )
 
 
 def _overridden(search: Search, override: AppliedOverride, automatic: Peak | None) -> Peak | None:
@@ -134,37 +211,46 @@ def _overridden(search: Search, override: AppliedOverride, automatic: Peak | Non
     if override.areas is None:
         return peak
     if peak is None:
-        raise InputError("the override gives areas, but no peak was found. Give its start and end as well.")
+        remedy = "Give its start and end as well."
+        raise refusal("no_peak", "", "the override gives areas, but no peak was found.", remedy)
     return replace(choices.stated(peak, *override.areas), flags=tuple(dict.fromkeys((*peak.flags, "override"))))
 
 
 def _as_prescribed(
-    match: Match, chromatogram: Chromatogram, analyte: Analyte, method: Method, factor: tuple[float, bool] | None
-) -> tuple[Peak | None, list[tuple[str, str]]]:
-    """The peak with the bracket and the area that the method asks for, and the warnings' codes and texts."""
-    vendor = method.integration.area == "vendor"
-    if match.peak is None:
+    peak: Peak | None, match: Match, chromatogram: Chromatogram, analyte: Analyte, method: Method, factor: VendorFactor
+) -> tuple[Peak | None, list[Caution]]:
+    """The peak with the bracket and the area that the method asks for."""
+    if peak is None:
         window = windows.window(analyte, method)
         listed = [rt_s for rt_s, _ in chromatogram.vendor_peaks if abs(rt_s - match.expected_s) <= window]
         text = (
             "the CDS lists a peak at {}, but none is taken for this analyte. If it is one, set its limits by override."
         )
-        return None, [("vendor_peak_not_found", text.format(_minutes(rt_s))) for rt_s in listed[:1]]
-    peak = choices.classic(match.peak) if method.integration.bracket == "classic" else match.peak
+        return None, [("vendor_peak_not_found", text.format(minutes(rt_s))) for rt_s in listed[:1]]
+    if analyte.fixed_limits:
+        return peak, []
+    parts = match.members or (peak,)
+    if method.integration.bracket == "classic":
+        classic = [choices.classic(part) for part in parts]
+        peak = summed(classic, chromatogram.peaks) if match.members else classic[0]
     warnings = []
-    if vendor:
-        listed_area = choices.vendor_area(chromatogram, peak)
-        if listed_area is None or factor is None:
-            raise InputError(
-                f"the export lists no area of the CDS for the peak at {_minutes(peak.rt_s)}. Export it with its peak "
-                'table, or remove area = "vendor" from the method.'
+    if method.integration.area == "vendor":
+        listed_area = vendor_area(chromatogram, peak)
+        if span := match.span_s:
+            listed_area = sum(a for rt_s, a in chromatogram.vendor_peaks if span[0] <= rt_s <= span[1] and a > 0)
+        if not listed_area or factor is None:
+            raise refusal(
+                "missing",
+                "",
+                f"the export lists no area of the CDS for the peak at {minutes(peak.rt_s)}.",
+                'Export it with its peak table, or remove area = "vendor" from the method.',
             )
         area, code, whose = listed_area / factor[0], "vendor_area_outside", "the CDS's area"
         if not factor[1]:
             text = f"the CDS's areas are in an unknown unit, taken as 1/{factor[0]:.4g} of signal × s in the whole run."
             warnings.append(("vendor_area_unit", text))
     elif analyte.construction:
-        area = choices.constructed_area(peak, analyte.construction)
+        area = sum(choices.constructed_area(part, analyte.construction) for part in parts)
         code, whose = "construction_outside", f"the area by {analyte.construction.replace('_', ' ')}"
     else:
         return peak, []
@@ -172,62 +258,6 @@ def _as_prescribed(
         warnings.append((
             code,
             f"{whose}, {area:.6g}, lies outside the bracket {peak.area_min:.6g} to {peak.area_max:.6g} "
-            f"({area / peak.area - 1:+.2%} from its middle). The budget does not count that difference.",
+            f"({area / peak.area - 1:+.2%} from its best area). The budget does not count that difference.",
         ))  # fmt: skip
     return choices.centred_on(peak, area), warnings
-
-
-def _doubts(match: Match, window: float, bare: bool) -> Iterator[tuple[str, str]]:
-    expected = _minutes(match.expected_s)
-    if match.peak is None:
-        if not bare:
-            yield (
-                "peak_may_be_hidden",
-                f"not detected, but the trace at {expected} is not bare baseline, and could hide more than the "
-                "detection limit. Look at the plot.",
-            )
-        if match.outside:
-            yield (
-                "peak_near_window",
-                f"not detected at {expected} ± {_minutes(window)}, but an unclaimed peak lies at "
-                f"{_minutes(match.outside.rt_s)}. If that is the analyte, correct retention_time or window.",
-            )
-        return
-    peak, off = match.peak, abs(match.peak.rt_s - match.expected_s)
-    rivals = [r for r in match.rivals if r.area >= 0.05 * peak.area or abs(r.rt_s - match.expected_s) < off]
-    if rivals:
-        yield (
-            "two_candidates",
-            f"the peak at {_minutes(peak.rt_s)} was taken, but the window around {expected} also holds "
-            f"{', '.join(_minutes(rival.rt_s) for rival in rivals[:3])}. Check the choice, and narrow the window.",
-        )
-    if match.jumped:
-        yield (
-            "retention_jump",
-            f"the peak is at {_minutes(peak.rt_s)}, where the injections before it point to {expected}. "
-            "Check that it is the analyte and not a neighbour.",
-        )
-
-
-def _figures(peak: Peak, others: list[Peak], known: tuple[float, float] | None, method: Method) -> dict[str, float]:
-    """By the formulas of USP <621> and Ph. Eur. 2.2.46. Only within the span `known` were all peaks integrated."""
-    hold_up = method.integration.hold_up_time
-    figures = {
-        "plates": 5.54 * (peak.rt_s / peak.width_s) ** 2 if peak.width_s else None,
-        "symmetry": peak.symmetry,
-        "retention_factor": peak.rt_s / hold_up.base - 1 if hold_up else None,
-        "signal_to_noise": peak.signal_to_noise,
-        "peak_to_valley": peak.peak_to_valley,
-    }
-    before, after = [p for p in others if p.rt_s < peak.rt_s], [p for p in others if p.rt_s > peak.rt_s]
-    room = min(peak.rt_s - known[0], known[1] - peak.rt_s) if known else float("inf")
-    if adjacent := [other for other in before[-1:] + after[:1] if abs(other.rt_s - peak.rt_s) <= room]:
-        if peak.width_s and all(other.width_s for other in adjacent):
-            figures["resolution"] = min(
-                1.18 * abs(other.rt_s - peak.rt_s) / (peak.width_s + (other.width_s or 0.0)) for other in adjacent
-            )
-        if peak.peak_to_valley is None and peak.signal_to_noise:
-            # A valley on the baseline is no higher than half the noise's range.
-            smallest = min(peak.height, *(other.height for other in adjacent))
-            figures["peak_to_valley"] = peak.signal_to_noise * smallest / peak.height
-    return {name: value for name, value in figures.items() if value is not None}

@@ -19,7 +19,7 @@ def with_unspecified(
     usual = fmean([f.peak.rt_s for f in mains if f.peak] or [f.expected_s or 1.0 for f in mains] or [1.0])
     peaks: list[tuple[float, int, Peak]] = []
     for number, (survey, found, own) in enumerate(zip(surveys, findings, mains, strict=True)):
-        if roles[number] in ("sample", "blank", "spike") and not own.error:
+        if roles[number] in ("sample", "blank", "spike") and not own.problem:
             channel = next(c.peaks for c in survey.chromatograms if c.channel == own.channel)
             # An overloaded main peak moves by itself, so only a sound one shows the drift.
             drift = usual / own.peak.rt_s if own.peak and "clipped" not in own.peak.flags else 1.0
@@ -35,8 +35,8 @@ def with_unspecified(
         for number, own in enumerate(mains):
             peak = track[number][1] if number in track else None
             extended[number][name] = Finding(
-                name, own.channel, own.unit, peak, peak, None, own.excluded, own.error, own.limit_area, file=own.file,
-                expected_s=rt_s,
+                name, own.channel, own.unit, peak, peak, None, own.excluded, own.problem, own.limit_area,
+                file=own.file, expected_s=rt_s,
             )  # fmt: skip
     return method.model_copy(update={"analytes": tuple(analytes)}), extended
 
@@ -57,7 +57,7 @@ def _tracks(peaks: list[tuple[float, int, Peak]]) -> list[dict[int, tuple[float,
 def like_main(method: Method, name: str, rt_s: float) -> Analyte:
     """An unknown substance is taken to respond as the main one does (ICH Q3A, Ph. Eur. 2.2.46)."""
     main, stated = method.main, method.main.repeatability
-    external = method.calibration.kind not in ("normalisation", "diluted_sample")
+    external = not (method.calibration.traits.gives_share or method.calibration.traits.dilutes_sample)
     return Analyte.model_validate({
         "name": name,
         "retention_time": figure(f"{rt_s:.3f} s"),

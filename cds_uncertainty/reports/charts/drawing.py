@@ -25,6 +25,7 @@ PENS = {
     "heavy": Pen(INK, 2),
     "dashed": Pen(ORANGE, 1.5, (6, 3)),
     "dotted": Pen(GREEN, 1.8, (1.5, 2.5)),
+    "fitted": Pen("#b0469b", 1.1, (4, 1.5, 1, 1.5)),
     "whisker": Pen("#7f9dbb", 1),
     "area": Pen(fill="#dbe8f4"),
     "band": Pen(fill="#f3d3ae"),

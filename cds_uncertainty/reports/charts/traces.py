@@ -84,7 +84,11 @@ def peak_chart(chromatogram: Chromatogram, peak: Peak) -> Drawing:
         area = _area(axes, chromatogram, peak, 60) if axes is whole else _bracket(axes, peak)
         inside = [*([area] if area else []), Path("trace", [axes.at(time, signal)]), _limits(axes, chromatogram, peak)]
         inside += [Path(_BASELINES[c.name], [axes.at(np.array(c.time_s) / 60, c.baseline)]) for c in drawn]
+        if fitted := peak.construction("template"):
+            inside.append(Path("fitted", [axes.at(np.array(fitted.time_s) / 60, fitted.baseline)]))
         shapes += [*axes.y_axis(title), axes.window(inside), *axes.x_axis("time (min)")]
+    if peak.construction("template"):
+        shapes += key(HALF - 96, 14, [("fitted", "template")])
     return Drawing(HALF, 178, shapes)
 
 

@@ -139,6 +139,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
         "error": finding.error,
         "override": override,
         "figures": finding.figures,
+        "template_file": finding.template_file,
     }
 
 
