@@ -97,6 +97,11 @@ def _check_run(files: RunFiles, method: Method | None, method_file: str, found: 
     exports = []
     if claims.from_tables:
         _check_tables(files, worksheet, claims, method, found)
+        exports = [
+            ClaimedExport(each.name, name, each.injection.sample_name, each.injection.acquired)
+            for name, own in claims.injections.items()
+            for each in own
+        ]
     elif not files.peaks:
         exports = _check_exports(files, worksheet, matched, method, found)
     if method and not faults:

@@ -9,6 +9,7 @@ from math import inf, log10
 
 from cds_uncertainty.decisions.conformity import as_judged
 from cds_uncertainty.decisions.slips.slip import made_from, placed
+from cds_uncertainty.evaluation.record_limits import additions_behind
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.evaluation.specifications import limits_of, rule_for
 from cds_uncertainty.gum import Budget
@@ -25,13 +26,13 @@ _IMPURITY = re.compile(r"\bimp(?:\b|urit)|related|degrad|residual|杂质", re.IG
 _ASSAY = re.compile(r"assay|content|potency|含量", re.IGNORECASE)
 
 
-def _units_in(run: RunResults, name: str) -> int:
-    solutions = (run.worksheet.solutions[each] for each in made_from(run.worksheet, [name]))
-    return sum(row.units or 0 for solution in solutions for row in solution.additions)
+def units_in(run: RunResults, name: str) -> int:
+    """The dosage units that went into a solution."""
+    return sum(row.units or 0 for row in additions_behind(run.worksheet, [name]))
 
 
 def _of_single_units(run: RunResults, result: Result) -> bool:
-    return all(_units_in(run, name) == 1 for name in result.solutions)
+    return all(units_in(run, name) == 1 for name in result.solutions)
 
 
 def _is_dissolution(run: RunResults, result: Result) -> bool:
@@ -48,7 +49,7 @@ def _is_dissolution(run: RunResults, result: Result) -> bool:
 def _nominal(run: RunResults, result: Result) -> float | None:
     """What an assay should find: its label claim, or the middle of a narrow specification. None if it is no assay."""
     claim, limits, method = result.label_claim, limits_of(result), run.method
-    if result.role != "sample" or _is_dissolution(run, result):
+    if result.role != "sample" or not (claim or (limits and limits.low > 0)) or _is_dissolution(run, result):
         return None
     if not any(analyte.name == result.analyte and not analyte.calibrated_by for analyte in method.analytes):
         return None

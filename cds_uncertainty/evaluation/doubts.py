@@ -8,6 +8,7 @@ from functools import cache
 from cds_uncertainty.decisions.slips.inputs import slips_in
 from cds_uncertainty.decisions.slips.names import ClaimedExport
 from cds_uncertainty.decisions.slips.slip import made_from
+from cds_uncertainty.decisions.slips.standards import stray_standards
 from cds_uncertainty.evaluation.assays import implausible_assay, impossible_content, preparations_outside
 from cds_uncertainty.evaluation.conclusions import members_of, resting_on
 from cds_uncertainty.evaluation.results import Result, RunResults
@@ -32,6 +33,8 @@ class Doubts:
             for each in run.injections
         ]
         self._slips = slips_in(run.method, _file_of(run), run.worksheet, exports)
+        if not any(slip.notice.level == "blocks" for slip in self._slips):  # else that is why a standard strays
+            self._slips += stray_standards(run.worksheet, run.calibrations)
         self._resting, self._behind = resting_on(run.method), cache(self._solutions_behind)
         self._of_injections: dict[tuple[str, str | None], set[Notice]] = defaultdict(set)
         for each in run.injections:
@@ -47,7 +50,7 @@ class Doubts:
 
     def unattached(self) -> list[Notice]:
         """The slips that no result carries. They may be why a result failed."""
-        carried = {notice for result in self.results for notice in result.warnings}
+        carried = {notice for result in self.results for notice in result.warnings if notice.place}
         return [slip.notice for slip in self._slips if slip.notice not in carried]
 
     def _doubted(self, result: Result) -> Result:

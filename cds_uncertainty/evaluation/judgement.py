@@ -10,16 +10,16 @@ from cds_uncertainty.decisions import Conformity, TopDown, Uniformity
 from cds_uncertainty.decisions.conformity import ToleranceLimits, blocked, conformity, conformity_below
 from cds_uncertainty.decisions.top_down import compare
 from cds_uncertainty.decisions.uniformity import BOTH_STAGES, FIRST_STAGE, DosageUnit, passes_if_scaled, uniformity
+from cds_uncertainty.evaluation.assays import units_in
 from cds_uncertainty.evaluation.doubts import Doubts
 from cds_uncertainty.evaluation.fitness import fitness_table, target_row, unfit_notices
-from cds_uncertainty.evaluation.record_limits import RecordLimits, additions_behind
+from cds_uncertainty.evaluation.record_limits import RecordLimits
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.evaluation.specifications import limits_of, rule_for
 from cds_uncertainty.gum import Budget, Estimate
 from cds_uncertainty.messages import Notice, significant
 from cds_uncertainty.tables.units import Figure, Unit, unit
 from cds_uncertainty.validation import UsedRecord
-from cds_uncertainty.worksheet.solutions import Worksheet
 
 
 def judge(run: RunResults, records: Sequence[UsedRecord] = ()) -> RunResults:
@@ -101,10 +101,6 @@ def _measurand(run: RunResults) -> str:
     return "analysed" if "analysed" in measurands else measurands[0]
 
 
-def _dosage_units(worksheet: Worksheet, name: str) -> int:
-    return sum(addition.units or 0 for addition in additions_behind(worksheet, [name]))
-
-
 def _uniformity(
     result: Result, analyte: Analyte, run: RunResults, doubts: Doubts
 ) -> tuple[list[Uniformity], Sequence[Notice]]:
@@ -124,7 +120,7 @@ def _uniformity(
         return not_judged('Under [result], add "analysed" to the measurands.')
     if result.status != "final" or result.budget is None:
         return not_judged("In at least one unit the analyte is below its reporting limit. Examine those units.")
-    if others := [name for name in result.solutions if _dosage_units(run.worksheet, name) != 1]:
+    if others := [name for name in result.solutions if units_in(run, name) != 1]:
         return not_judged(f'Each solution must hold one unit, and "{others[0]}" does not. Write 1 under "units".')
     n = len(result.solutions)
     if n not in (FIRST_STAGE, BOTH_STAGES) or len(result.preparations) != n:

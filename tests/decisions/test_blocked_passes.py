@@ -203,3 +203,22 @@ def test_the_terminal_has_one_line_for_each_result_and_says_each_thing_once():
     ]
     assert "5 more of this kind" in brief
     assert [verbose.count(words) for words in ("outside_range", "Probability of conformity")] == [6, 6]
+
+
+@pytest.mark.parametrize(("area", "level"), [(620, "advice"), (400, "warning"), (2000, "warning")])
+def test_ordinary_ion_suppression_is_advice_and_a_lost_or_doubled_internal_standard_a_warning(area, level):
+    rows = "".join(f"s{n},standard,a,{n},{100 * n}\ns{n},,i,,{1000 + n}\n" for n in range(1, 6))
+    sheet = f"solution,role,analyte,concentration (mg/ml),areas\n{rows}x,sample,a,,{0.3 * area}\nx,,i,,{area}\n"
+    result = only(method(analytes=[{"name": "a", "internal_standard": "i"}, {"name": "i"}]), sheet)
+    assert levels(result, "internal_standard_varies") == {level}
+
+
+@pytest.mark.parametrize(("rsds", "met"), [((0.1, 0.1, 0.5, 0.1, 0.1), True), ((0.5, 0.5, 0.5, 0.5, 0.5), False)])
+def test_the_injections_rsd_is_pooled_over_the_standards_and_the_terminal_tells_the_outcome(rsds, met):
+    contents = [0.8, 0.9, 1.0, 1.1, 1.2]
+    areas = [[1000 * c * (1 + step * rsd / 100) for step in (-1, 0, 1)] for c, rsd in zip(contents, rsds, strict=True)]
+    results = run(method(ASSAY), calibration_sheet(contents, areas, lot=1000))
+    (row,) = (row for row in results.fitness if row.criterion.startswith("RSD"))
+    assert row.figure == pytest.approx((sum(rsd**2 for rsd in rsds) / 5) ** 0.5)
+    assert row.limit == pytest.approx(0.10 * 5 * 3**0.5 / 1.8125, rel=1e-4)  # t for 10 degrees of freedom
+    assert ("criteria, all met" in run_text(results), "RSD of 3 injections" in run_text(results)) == (met, not met)

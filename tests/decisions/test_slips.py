@@ -10,7 +10,7 @@ from cds_uncertainty import evaluate
 from cds_uncertainty.decisions.slips.names import ClaimedExport, contradicted_names
 from cds_uncertainty.drafting.checking import check
 from cds_uncertainty.worksheet.reader import worksheet_from_rows
-from tests.fragments.builders import method, run
+from tests.fragments.builders import calibration_sheet, method, run
 from tests.storage.builders import call
 
 PROJECT = Path(__file__).parents[2]
@@ -76,7 +76,7 @@ def test_check_finds_a_slip_before_anything_is_integrated(tmp_path, slip):
     assert any(named in notice.message for notice in found.warnings)
 
 
-QUICK = ("a sample's row twice", "two waters' files", "last year")
+QUICK = ("two waters' files",)
 
 
 @pytest.mark.parametrize(
@@ -263,3 +263,31 @@ def test_codes_and_leftover_names_contradict_nothing(rows):
 )
 def test_a_name_that_points_to_another_row_or_lot_is_a_contradiction(rows, named):
     assert contradicted(*rows) == named
+
+
+@pytest.mark.parametrize(
+    ("contents", "areas", "row"),
+    [
+        ([1, 2, 50, 10, 20], [100, 200, 500, 1000, 2000], 4),
+        ([1, 2, 5, 0.01, 20], [100, 200, 500, 1000, 2000], 5),
+        ([1, 2, 5, 10, 20000], [100, 200, 500, 1000, 2000], 6),
+        ([0.01, 0.1, 5, 10, 20], [301, 310, 800, 1300, 2300], None),  # a matrix that holds the analyte
+        ([1, 10, 100, 1000, 10000], [100, 1000, 9000, 50000, 90000], None),  # a saturating detector
+    ],
+)
+def test_a_standard_whose_content_is_in_another_unit_is_named(contents, areas, row):
+    (result,) = run(method(), calibration_sheet(contents, areas, lot=700))
+    assert [n.place.row for n in blocks(result) if n.code == "input_implausible"] == ([row] if row else [])
+
+
+@pytest.mark.parametrize(
+    ("tables", "named"),
+    [
+        ({"terms": [{"name": "sampling", "factor": {"value": 1, "u": 2}}]}, 'term "sampling"'),
+        ({"room": {"temperature": {"value": "20 degC", "rectangular": "40 K"}, "solvent": "water"}}, "temperature"),
+    ],
+)
+def test_an_absurd_uncertainty_in_the_method_blocks_a_residue_too(tables, named):
+    (result,) = run(method({"specification": {"high": "9 mg/ml"}}, **tables), calibration_sheet([1], [100], lot=100))
+    assert result.conformity.verdict == "undecided"
+    assert named in blocks(result)[0].message

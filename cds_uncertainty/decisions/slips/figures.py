@@ -11,6 +11,7 @@ from cds_uncertainty.messages import Place, significant
 from cds_uncertainty.worksheet.solutions import Worksheet
 
 _SIGN = 'Write a percentage with its sign, as in "0.6 %".'
+_LARGEST_ROOM_U = 20  # K
 _LARGEST_WARE_U = 0.1  # of the nominal volume; the smallest piston pipettes have 0.03
 
 
@@ -29,6 +30,7 @@ RANGES = {
     "correction_factor": PlausibleRange(0, 50, 0.5),
     "recovery": PlausibleRange(0.1, 2, 0.2),
     "concentration": PlausibleRange(0, float("inf"), 0.25),
+    "factor": PlausibleRange(0, float("inf"), 0.5),  # of a method's own term
 }
 
 
@@ -57,6 +59,17 @@ def implausible_figures(method: Method, worksheet: Worksheet, file: str) -> Iter
             if doubt := doubt_about(key, getattr(analyte, key, None)):
                 place = Place(file, key=("analytes", number, key), within=f'analyte "{analyte.name}", {key}')
                 yield Slip(placed("input_implausible", place, doubt), analytes=(analyte.name,))
+    for number, term in enumerate(method.terms):
+        if doubt := doubt_about("factor", term.factor or term.divisor):
+            place = Place(file, key=("terms", number), within=f'term "{term.name}"')
+            yield Slip(placed("input_implausible", place, doubt), analytes=term.analytes)
+    if (room := method.room.temperature) and room.estimate().u > _LARGEST_ROOM_U:
+        place = Place(file, key=("room", "temperature"), within="[room] temperature")
+        yield Slip(placed("input_implausible", place, f"no room varies by {room.spread}. Check its decimal point."))
+    yield from _glassware(method, worksheet, file)
+
+
+def _glassware(method: Method, worksheet: Worksheet, file: str) -> Iterator[Slip]:
     for name, ware in method.glassware.items():
         size = ware_size(name)
         nominal = ware.nominal or (size and size[1])

@@ -60,9 +60,17 @@ def run_report(run: RunResults) -> Report:
 
 def _summary(run: RunResults) -> Iterator[Block]:
     headings = ("Sample", "Analyte", "Result ± U", "k", "Specification", "Verdict", "Warnings")
-    yield ReportTable(
-        "", headings, "<<<>=<<", [_row(run, n, result) for n, result in enumerate(run, 1)], filters=(0, 1, 5)
-    )
+    rows = []
+    explained: dict[str, str] = {}  # where many results share a cause, the first says it
+    for number, result in enumerate(run, 1):
+        if (why := wording.coverage_remark(result)) in explained:
+            why = f"k is large, as for {explained[why]}"
+        elif why:
+            explained[why] = f"{wording.analyte_label(result)} in {wording.sample_label(result)}"
+        rows.append(_row(run, number, result, why))
+    remarked = any(map(wording.verdict_remark, run))
+    alignments = f"<<{'<' if explained else '='}>={'<' if remarked else '='}<"
+    yield ReportTable("", headings, alignments, rows, filters=(0, 1, 5))
     if coverages := sorted({result.budget.coverage for result in run if result.budget}):
         rules = dict.fromkeys(result.conformity.rule for result in run if result.conformity)
         yield Paragraph(
@@ -112,14 +120,14 @@ def _reported(run: RunResults, result: Result) -> ReportCell:
     return ReportCell(wording.reported(result, run.method.laboratory), tone="bad" if failed else "", strong=not failed)
 
 
-def _row(run: RunResults, number: int, result: Result) -> Row:
+def _row(run: RunResults, number: int, result: Result, why_k: str) -> Row:
     levels = ("blocks", "warning") if result.status != "failed" else ()
     codes = dict.fromkeys(notice.code for level in levels for notice in result.warnings if notice.level == level)
     measured = result.budget if result.status in ("final", "provisional") else None
     return (
         ReportCell(wording.sample_label(result), "check" if result.role == "check" else ""),
         ReportCell(wording.analyte_label(result), link=f"#r{number}"),
-        _reported(run, result)._replace(note=wording.coverage_remark(result)),
+        _reported(run, result)._replace(note=why_k),
         f"{measured.k:.2f}" if measured else "",
         wording.span(*wording.specified(result), result.unit) or wording.known_content(result),
         _verdict(result),

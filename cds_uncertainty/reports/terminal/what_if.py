@@ -25,7 +25,7 @@ def what_if_text(answer: WhatIf) -> str:
     notices = dict.fromkeys([*answer.warnings, *(notice for c in answer for notice in c.new_warnings)])
     for title, entries in (
         ("Assumed", assumed),
-        ("Warnings that come with the change", [f"{notice.code}: {notice.message}" for notice in notices]),
+        ("Warnings that come with the change", [f"{n.code} ({n.level}): {n.message}" for n in notices]),
     ):
         lines += ["", title, *(f"  {entry}" for entry in entries)] if entries else []
     return "\n".join(map(wording.printable, lines))
