@@ -29,6 +29,8 @@ COLUMNS = {
     "channel": "channel",
     "manual": "manual",
 }
+_HEADINGS_WITHIN = 100  # lines
+_MOST_BARE_ROWS = 300  # of numbers alone. More are a trace's points, and no list of peaks
 _ALLOTROPE = Dialect("Allotrope JSON", "")
 
 
@@ -96,7 +98,8 @@ def is_peak_table(path: Path) -> bool:
             return '"peak list"' in text
         if not dialect_of(text).may_be_bare:
             return True
-        page = Page(path.name, Headings({}, {}), text.rpartition("\n")[0] + "\n")
+        top = text.split("\n")[:-1][:_HEADINGS_WITHIN]
+        page = Page(path.name, Headings({}, {}), "".join(f"{line}\n" for line in top))
         return any(walk.records(page, page.lines))
     except (OSError, InputError):
         return False
@@ -116,6 +119,8 @@ def has_only_peaks(path: Path) -> bool:
         return "chromatogram data cube" not in text and text.rstrip().endswith("}")
     if dialect_of(text[:HEAD_BYTES]).name == "Shimadzu":  # a whole export, cut before its trace, is not meant
         return not re.search(r"Chromatogram ?[(\]]", text) and text.endswith("\n\n")
+    if len(re.findall(r"(?m)^[-+.,;\deE \t]+$", text)) > _MOST_BARE_ROWS:
+        return False
     return reader_of(text[:HEAD_BYTES].encode()) in (None, "adapters.text.empower")
 
 

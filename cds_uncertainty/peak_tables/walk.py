@@ -25,7 +25,7 @@ def records(page: Page, lines: Sequence[Line], unheaded: bool = False) -> Iterat
     context: dict[str, str] = {}
     block, resume, used = 0, 0, False
     for index, (number, cells) in enumerate(lines):
-        if index < resume:
+        if index < resume or (not layout and NUMBER.fullmatch(cells[0]) and NUMBER.fullmatch(cells[-1])):
             continue
         if not (layout and _has_area(layout, cells)):
             above = lines[index - 1][1] if index else []

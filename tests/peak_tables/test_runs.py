@@ -254,6 +254,12 @@ def test_with_traces_the_area_is_the_cdss_and_the_bracket_is_ours(folder):
     assert {entry["role"] for entry in run_document(run)["provenance"]["inputs"]} >= {"export", "peaks"}
 
 
+def test_a_trace_under_a_list_of_peaks_is_still_an_export(folder):
+    head = "Name,RT,Area\nCaffeine,4.25,7\n\n"
+    run = evaluate(folder(None, **{"Std 1.csv": head + trace(2000), "Tea.csv": head + trace(1000)}))
+    assert run[0].value == pytest.approx(50, rel=0.01)
+
+
 def test_a_peak_that_the_cds_missed_is_told(folder):
     run = folder(TABLE.replace("4.26,1000", ","), **{"Std 1.csv": trace(2000), "Tea.csv": trace(1000)})
     assert "table_peak_missed" in codes(evaluate(run)[0])
