@@ -138,6 +138,13 @@ def test_manual_integrations_are_shown(folder):
     assert "Integrated by hand in the CDS" in (run / "uncertainty/report.html").read_text("utf-8")
 
 
+@pytest.mark.parametrize(("limit", "verdict"), [("30 mg/l", "undecided"), ("90 mg/l", "pass")])
+def test_a_larger_peak_nearer_the_expected_time_withholds_a_pass_that_it_would_overturn(folder, limit, verdict):
+    table = TABLE.replace("4.26,1000", "4.15,400") + "Tea,,4.25,1000\n"
+    (result,) = evaluate(folder(table, f'specification = {{ high = "{limit}" }}\n'))
+    assert (result.value, result.conformity.verdict) == (pytest.approx(20), verdict)
+
+
 def test_an_override_excludes_an_injection_and_changes_no_area(folder):
     table = TABLE + "Tea 2,Caffeine,4.25,5000\n"
     run = folder(table, worksheet=WORKSHEET.replace(",Tea,", ",Tea*,"))
@@ -262,7 +269,7 @@ def test_a_trace_under_a_list_of_peaks_is_still_an_export(folder):
 
 def test_a_peak_that_the_cds_missed_is_told(folder):
     run = folder(TABLE.replace("4.26,1000", ","), **{"Std 1.csv": trace(2000), "Tea.csv": trace(1000)})
-    assert "table_peak_missed" in codes(evaluate(run)[0])
+    assert [notice.level for notice in evaluate(run)[0].warnings if notice.code == "table_peak_missed"] == ["blocks"]
 
 
 def test_raw_data_that_cannot_be_read_cost_only_the_bracket(folder):

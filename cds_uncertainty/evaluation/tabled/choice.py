@@ -11,6 +11,7 @@ from cds_uncertainty.evaluation.tabled.claims import Tabled
 from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.integration import windows
 from cds_uncertainty.messages import InputError, Notice, Place, Problem, refusal, suggestion
+from cds_uncertainty.notices import either_way
 from cds_uncertainty.peak_tables import PeakRow
 from cds_uncertainty.tables.cells import folded
 
@@ -162,7 +163,8 @@ def _misplaced(
         f'{row.injection}, "{analyte.name}": the CDS took the peak at {row.rt_min:.3f} min, but the method expects '
         f"{window[0]:.3f} min{larger}. Check in the CDS that it is the right peak."
     )
-    return (Notice("table_retention", text),)
+    factors = either_way((rival.area or 0) / row.area) if rival and row.area else ()
+    return (Notice("table_retention", text, factors=factors),)
 
 
 def _beside(each: Tabled, analyte: Analyte, method: Method, found: dict[str, Chosen], place: Place) -> PeakRow | None:
