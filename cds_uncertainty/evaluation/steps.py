@@ -68,7 +68,7 @@ class Measurements:
 
 def measure(plan: Plan, surveyor: Surveyor, recall: Recall) -> Measurements:
     if plan.claims.from_tables:
-        return _from_tables(plan, surveyor)
+        return replace(_from_tables(plan, surveyor), recall=recall)
     folder, matched, entries = plan.files.folder, plan.matched, []
     failures: dict[str, tuple[Problem, ...]] = {name: (p,) for name, p in {**matched.missing, **matched.faults}.items()}
     claimed = {path for paths in matched.files.values() for path in paths}
@@ -123,7 +123,7 @@ def identified(plan: Plan, measured: Measurements) -> tuple[Method, list[Injecte
     """The method, with any unspecified peaks added to its analytes, and what each injection shows of them."""
     entries, method = measured.entries, plan.method
     if any(entry.tabled for entry in entries):
-        method, from_rows = records_of(method, entries, plan.overrides)
+        method, from_rows = records_of(method, entries, plan.overrides, measured.recall)
         return method, [_injected(entry, r) for entry, r in zip(entries, from_rows, strict=True)], tuple(from_rows)
     surveys = [entry.surveyed.survey for entry in entries]
     findings = identify(surveys, method, [(e.solution.name, e.solution.role) for e in entries], measured.recall)

@@ -267,6 +267,14 @@ def test_a_trace_under_a_list_of_peaks_is_still_an_export(folder):
     assert run[0].value == pytest.approx(50, rel=0.01)
 
 
+def test_the_cds_says_which_peak_of_the_trace_is_bracketed(folder):
+    run = folder(TABLE.replace("4.26", "4.25"), **{"Std 1.csv": trace(2000), "Tea.csv": trace(1000)})
+    (run / "method.toml").write_text(METHOD.replace('"4.25 min"', '"4.50 min"'))
+    evaluated = evaluate(run)
+    assert [each.findings["Caffeine"].peak.rt_s for each in evaluated.injections] == pytest.approx([255, 255], abs=0.2)
+    assert "table_peak_unbracketed" not in codes(evaluated[0])
+
+
 def test_a_peak_that_the_cds_missed_is_told(folder):
     run = folder(TABLE.replace("4.26,1000", ","), **{"Std 1.csv": trace(2000), "Tea.csv": trace(1000)})
     assert [notice.level for notice in evaluate(run)[0].warnings if notice.code == "table_peak_missed"] == ["blocks"]

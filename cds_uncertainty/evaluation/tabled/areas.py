@@ -13,7 +13,7 @@ from cds_uncertainty.evaluation.tabled.choice import Chosen, choose
 from cds_uncertainty.evaluation.tabled.others import with_others
 from cds_uncertainty.fragments.response.readings import Reading, reading_of
 from cds_uncertainty.gum.wording import listed
-from cds_uncertainty.integration import Chromatogram, Finding, Peak, identify
+from cds_uncertainty.integration import Chromatogram, Finding, Peak, Recall, identify
 from cds_uncertainty.integration.area.constructions import Polyline
 from cds_uncertainty.integration.identification.choices import classic
 from cds_uncertainty.integration.identification.vendor_areas import vendor_factor
@@ -24,7 +24,7 @@ _CLEAR = 10  # a signal-to-noise ratio at which no integrator should miss a peak
 
 
 def records_of(
-    method: Method, entries: Sequence[SequenceEntry], overrides: Sequence[Override]
+    method: Method, entries: Sequence[SequenceEntry], overrides: Sequence[Override], recall: Recall
 ) -> tuple[Method, list[InjectionRecord]]:
     """The method, with any unspecified peaks added to its analytes, and what each injection shows of them."""
     injections = [entry.tabled for entry in entries if entry.tabled]
@@ -32,7 +32,8 @@ def records_of(
     traced = [number for number, each in enumerate(injections) if each.export]
     surveys = [entries[number].surveyed.survey for number in traced]
     own = method.model_copy(update={"integration": method.integration.model_copy(update={"area": "midpoint"})})
-    findings = dict(zip(traced, identify(surveys, own) if traced else (), strict=True))
+    solutions = [(entries[number].solution.name, entries[number].solution.role) for number in traced]
+    findings = dict(zip(traced, identify(surveys, own, solutions, recall) if traced else (), strict=True))
     if method.needs_all_peaks:
         method = with_others(method, injections, chosen, [entry.solution.role for entry in entries])
     pairs: dict[str, list[Chromatogram]] = {}
@@ -40,7 +41,7 @@ def records_of(
         traces = {trace.channel: trace for trace in entries[number].surveyed.survey.chromatograms}
         for name, choice in chosen[number].items():
             finding = found.get(name) or _unlooked(found[method.main.name], name)
-            if choice.row and choice.row.area and (trace := traces.get(finding.channel)) and not finding.error:
+            if choice.row and choice.row.area and (trace := traces.get(finding.channel)):
                 finding = _same_peak(finding, trace, choice.row, method)
                 if peak := finding.peak:
                     both = replace(trace, peaks=(peak,), vendor_peaks=((peak.rt_s, choice.row.area),))
@@ -114,9 +115,11 @@ def _same_peak(finding: Finding, trace: Chromatogram, row: PeakRow, method: Meth
     if finding.peak and is_under(finding.peak):
         return finding
     peak = max(filter(is_under, trace.peaks if row.rt_min else ()), key=lambda peak: peak.area, default=None)
+    if peak is None and finding.problem:
+        return finding
     peak = classic(peak) if peak and method.integration.bracket == "classic" else peak
     expected = 60 * row.rt_min if row.rt_min else finding.expected_s
-    return replace(finding, peak=peak, automatic=peak, figures={}, notices=(), expected_s=expected)
+    return replace(finding, peak=peak, automatic=peak, problem=None, figures={}, notices=(), expected_s=expected)
 
 
 def _bracketed(reading: Reading, finding: Finding, factor: float | None, role: str | None) -> tuple[Reading, Finding]:
