@@ -1,5 +1,6 @@
 """One substance that a method measures."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, WrapValidator, model_validator
@@ -10,7 +11,7 @@ from cds_uncertainty.analytes.peak_settings import PeakSettings
 from cds_uncertainty.analytes.schema import Measured
 from cds_uncertainty.analytes.stated import Stated, error_in, quantity_of
 from cds_uncertainty.analytes.toml_table import AnyFigure, Name, key_fault, positive
-from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS
+from cds_uncertainty.tables.units import AMOUNTS, CONCENTRATIONS, CONTENTS, Figure
 
 Coverable = Literal["repeatability", "integration", "drift", "nonlinearity", "weighing_repeatability", "filling"]
 
@@ -22,7 +23,7 @@ class Recovery(Stated):
     """Measured by: takes the recovery from the run's `spikes` or its `reference_material`, in place of a figure."""
     treatment: Literal["corrected", "bias_counted", "insignificant"] = "corrected"
     """Treatment: `corrected` divides the result by it. `bias_counted` adds the bias to u instead. `insignificant`
-    counts nothing unless a t test finds a bias."""
+    counts nothing if a t test finds no bias, and its u is small beside the rest of the budget."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -41,6 +42,19 @@ class Precision(Stated):
 
     covers: tuple[Coverable, ...] = ("repeatability", "weighing_repeatability", "filling")
     """Covers: the terms that this precision includes, which are then left out of the budget."""
+    limit: AnyFigure | None = None
+    """Repeatability limit: by how much two results may differ, in place of `u`. s is limit/2.8 (ISO 5725-6)."""
+
+    @model_validator(mode="after")
+    def _limit_alone(self) -> Self:
+        if self.limit and (super()._spreads() or self.central or self.k or self.record or self.limit.number <= 0):
+            raise key_fault(
+                "conflict", "a limit is above zero, and stands alone.", "Give either limit or u.", key="limit"
+            )
+        return self
+
+    def _spreads(self) -> dict[str, Figure]:
+        return {"u": replace(self.limit, number=self.limit.number / 2.8)} if self.limit else super()._spreads()
 
 
 def between(low: float, high: float) -> AfterValidator:

@@ -22,9 +22,9 @@ from cds_uncertainty.tables.units import AMOUNTS, CONTENTS
 FORMAT = 1
 
 Weights = Annotated[
-    Literal["none", "1/x", "1/x2", "1/s2"],
+    Literal["none", "1/x", "1/x2", "1/s2", "1/u2"],
     BeforeValidator(lambda typed: str(typed).casefold().replace("²", "2").replace("^", "").replace("**", "")),
-    AlsoTyped(lambda _: {"type": "string", "pattern": r"^(None|1/X|1/[xXsS](²|(\^|\*\*)?2))$"}),
+    AlsoTyped(lambda _: {"type": "string", "pattern": r"^(None|1/X|1/[xXsSuU](²|(\^|\*\*)?2))$"}),
 ]
 Measurand = Literal["analysed", "batch_mean", "any_unit"]
 
@@ -33,7 +33,8 @@ class Calibration(TomlTable):
     kind: Kind | None = None
     """Kind: how areas become contents. Default: a line if the standards span three levels, else a single point."""
     weights: Weights = "none"
-    """Weights: of the points of a fitted line. x is the content, and s the standard deviation of the response."""
+    """Weights: of the points of a fitted line. x is the content, s the standard deviation of the response, and
+    u all that is uncertain in that point alone, its excess scatter included."""
     through_origin: bool = False
     """Through the origin: fits no intercept."""
     form: Literal["full", "residual"] = "full"
@@ -70,6 +71,8 @@ class Reporting(TomlTable):
     """Dry basis: takes off the sample's `water`, from the worksheet."""
     any_unit_counts_mean: bool = True
     """Any unit counts the mean: the variance for any one unit is s²(1 + 1/n). `false` takes s²."""
+    round_dof: bool = False
+    """Round the degrees of freedom: `true` rounds them down before k is taken, as tables do. U then has steps."""
 
 
 class Impurities(TomlTable):

@@ -61,7 +61,10 @@ class Stated(TomlTable):
     @property
     def spread(self) -> Figure | None:
         """Whichever of u, U or a half-width was given."""
-        return next((typed for key in _SPREADS if (typed := getattr(self, key)) is not None), None)
+        return next(iter(self._spreads().values()), None)
+
+    def _spreads(self) -> dict[str, Figure]:
+        return {key: typed for key in _SPREADS if (typed := getattr(self, key)) is not None}
 
     @property
     def central(self) -> Figure | None:
@@ -83,9 +86,8 @@ class Stated(TomlTable):
 
     def _estimate(self, percent_of: float) -> Estimate:
         keys: dict[str, Any] = {key: number for key in ("k", "dof") if (number := getattr(self, key)) is not None}
-        for key in _SPREADS:
-            if (spread := getattr(self, key)) is not None:
-                keys[key] = spread.base * (abs(percent_of) if spread.kind == "fraction" else 1)
+        for key, spread in self._spreads().items():
+            keys[key] = spread.base * (abs(percent_of) if spread.kind == "fraction" else 1)
         if self.readings is not None:
             keys["readings"] = [reading.base for reading in self.readings]
         if self.value is not None:

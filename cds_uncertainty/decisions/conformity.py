@@ -157,14 +157,10 @@ def probability_within(limits: ToleranceLimits, value: float, u: float, dof: flo
     """JCGM 106, 7.2, with Student's t on the degrees of freedom that also give k."""
     if not u:
         return float(value in limits)
-    low, high, dof = (limits.low - value) / u, (limits.high - value) / u, _whole(dof)
+    low, high = (limits.low - value) / u, (limits.high - value) / u
     if low > 0:  # two small tails keep their digits, and two figures near 1 do not
         low, high = -high, -low
     return t_below(high, dof) - t_below(low, dof)
-
-
-def _whole(dof: float) -> float:
-    return dof if math.isinf(dof) else max(1, math.floor(dof * (1 + 1e-9)))
 
 
 def to_decimals(value: float, decimals: int) -> float:
@@ -218,8 +214,8 @@ def conformity(
     budget: Budget, limits: ToleranceLimits, rule: DecisionRule, style: Laboratory, shift: float = 0.0
 ) -> Conformity:
     """Judge a measured value, or what it would be after a `shift`."""
-    value, u, dof = budget.value + shift, budget.u, budget.dof
-    guard = student(_whole(dof), 1 - rule.risk.base) * u if rule.risk else (rule.guard_band or 0) * budget.U
+    value, u, dof = budget.value + shift, budget.u, budget.k_dof
+    guard = student(dof, 1 - rule.risk.base) * u if rule.risk else (rule.guard_band or 0) * budget.U
     reported, judged = _reported(value, budget.U, style), as_judged(value, budget.U, rule, style)
     accepted, verdict = limits.narrowed(guard), _verdict(judged, limits, guard, rule)
     probability = probability_within(limits, value, u, dof)

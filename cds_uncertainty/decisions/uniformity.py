@@ -186,7 +186,7 @@ def uniformity(
     linear = budget_of(by_distance * slope * mean + by_s * s)
     u = math.hypot(linear.u, by_distance * remainder)
     spread = linear.u**4 / linear.dof + (by_distance * remainder) ** 4 / of_mean.dof  # Welch-Satterthwaite
-    k = coverage_factor(u**4 / spread if spread else math.inf)
+    k = coverage_factor(u**4 / spread if spread else math.inf, round_dof=linear.model.round_dof)
     expanded, error_of_mean = k * u, s.value / math.sqrt(n)
     slope, remainder = _distance_from(span, mean.value, error_of_mean)
     u_sampling = math.hypot(

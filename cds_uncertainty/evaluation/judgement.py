@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.stated import Stated
@@ -130,7 +129,7 @@ def _uniformity(
         for name, budget in zip(result.solutions, result.preparations, strict=True)
     ]
     names, rule = _test_of(result), run.method.uniformity
-    budget_of = partial(result.budget.model.budget, pooled=result.budget.pooled)
+    budget_of = result.budget.model.budget
     rounded, mean = rule_for(run.method, result).rounded, result.budget.value
     tests = [uniformity(names, budget_of, units, chapter, rule, rounded=rounded) for chapter in rule.pharmacopoeia]
 

@@ -17,12 +17,14 @@ from cds_uncertainty.fragments.result import measurand
 from cds_uncertainty.fragments.result.basis import Basis, amount_kind, doubts, label_claim
 from cds_uncertainty.fragments.result.determination import Determination, Determinations
 from cds_uncertainty.fragments.result.outcome import Outcome
+from cds_uncertainty.fragments.result.preparations import Preparations, detected
 from cds_uncertainty.fragments.result.totals import ratio_of, total_of
 from cds_uncertainty.gum import total
 from cds_uncertainty.messages import InputError, Notice, significant
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
 
 Group = tuple[Solution, ...]
+Determined = tuple[Basis, list[Determination]] | InputError | None  # None for a check of other analytes
 
 
 @dataclass(frozen=True)
@@ -52,12 +54,23 @@ def assemble_in(context: RunContext, unspecified: Collection[str]) -> Assembly:
     groups, kind = _groups(context), kind_of(method)
     calibrations: dict[str, CalibrationKind] = {}
     outcomes: dict[int, list[Outcome]] = {number: [] for number in range(len(groups))}
+    determined = []
     for analyte in method.reported:
         own = areas[calibrant := kind.calibrant(method, analyte)]
         if calibrant not in calibrations:
             calibrations[calibrant] = kind(context, own, _amount_kind(method, own.analyte, groups))
         determinations = Determinations(context, areas[analyte.name], calibrations[calibrant])
-        for number, found in enumerate(_of_analyte(context, determinations, groups)):
+        determined.append((determinations, [_determined(determinations, group) for group in groups]))
+    # A calibrant's preparations may add to what is known of its standards' scatter, so they come first.
+    preparations = {
+        determinations: Preparations(context, determinations, [one[1] for one in found if isinstance(one, tuple)])
+        for determinations, found in sorted(
+            determined, key=lambda entry: entry[0].calibration.areas is not entry[0].areas
+        )
+    }
+    for determinations, by_group in determined:
+        analyte = determinations.areas.analyte
+        for number, found in enumerate(_of_analyte(context, analyte, preparations[determinations], groups, by_group)):
             outcomes[number] += [o for o in found if o.analyte not in unspecified or o.status != "not_detected"]
     for group, found in zip(groups, outcomes.values(), strict=True):
         if group[0].role == "sample":
@@ -89,19 +102,31 @@ def _amount_kind(method: Method, analyte: Analyte, groups: Sequence[Group]) -> s
     return amount_kind(next((claim.kind for claim in claims if claim), method.result.unit.kind))
 
 
-def _of_analyte(context: RunContext, determinations: Determinations, groups: Sequence[Group]) -> list[list[Outcome]]:
+def _determined(determinations: Determinations, group: Group) -> Determined:
+    try:
+        if group[0].role == "check" and not determinations.is_in(group[0]):
+            return None
+        basis = determinations.basis(group)
+        return basis, determinations.of_group(group, basis)
+    except InputError as error:
+        return error
+
+
+def _of_analyte(
+    context: RunContext,
+    analyte: Analyte,
+    preparations: Preparations,
+    groups: Sequence[Group],
+    determined: Sequence[Determined],
+) -> list[list[Outcome]]:
     """For each group, the outcome of each measurand."""
-    method, analyte = context.builder.method, determinations.areas.analyte
-    replicated = sum(len(group) > 1 for group in groups)
+    method = context.builder.method
     analysed: list[tuple[Outcome, Basis | None] | None] = []
-    for group in groups:
+    for group, found in zip(groups, determined, strict=True):
         try:
-            if group[0].role == "check" and not determinations.is_in(group[0]):
-                analysed.append(None)
-                continue
-            basis = determinations.basis(group)
-            found = determinations.of_group(group, basis)
-            analysed.append((_analysed(context, determinations, group, found, basis, replicated), basis))
+            if isinstance(found, InputError):
+                raise found
+            analysed.append(found and (_analysed(context, analyte, preparations, group, found[1], found[0]), found[0]))
         except InputError as error:
             analysed.append(
                 (
@@ -119,13 +144,13 @@ def _key(context: RunContext, outcome: Outcome) -> tuple[str, ...]:
 
 def _analysed(
     context: RunContext,
-    determinations: Determinations,
+    analyte: Analyte,
+    preparations: Preparations,
     group: Group,
     found: Sequence[Determination],
     basis: Basis,
-    times: int,
 ) -> Outcome:
-    analyte, unit = determinations.areas.analyte, basis.unit.symbol
+    unit = basis.unit.symbol
     knowns = [one.known for one in found if one.known is not None]
     if knowns and max(known.value for known in knowns) > 1.1 * min(known.value for known in knowns):
         raise context.builder.refusal(
@@ -134,16 +159,14 @@ def _analysed(
     known = total(knowns) / len(knowns) if knowns else None
     outcome = Outcome(group, analyte.name, unit, label_claim=basis.claim, known=known)
     detection, quantitation = max(one.detection_limit for one in found), max(one.quantitation_limit for one in found)
-    parts = [(one.solution, one.result) for one in found if one.result is not None]
+    parts = detected(found)
     remarks: list[Remark] = [remark for one in found if one.result is None for remark in one.remarks]
     where = f'{analyte.name} in "{group[0].sample_name}"'
     if not parts or (detection and len(parts) == len(found) and fmean(part.value for _, part in parts) < detection):
         limit = f": less than {significant(detection, 2)} {unit}" if detection else ""
         remarks.append(Notice("not_detected", f"{where} is not detected{limit}."))
         return replace(outcome, status="not_detected", remarks=tuple(remarks), limit=detection or None)
-    mean = measurand.analysed(
-        context, _key(context, outcome), analyte, parts, unit, determinations.areas.precision, times
-    )
+    mean, parts = preparations.mean(_key(context, outcome), found, unit)
     limit_found, reason = _below(context.builder.method, analyte, group, mean.value, quantitation, unit)
     if len(parts) < len(found):
         reason = f"is not detected in {len(found) - len(parts)} of {len(found)} preparations, so their mean is too high"
@@ -190,7 +213,7 @@ def _measurands(
     for other in (outcome, *(o for o in others if o.group[0].sample_name == outcome.group[0].sample_name)):
         if between is None and other.quantity is not None:
             between = measurand.between_units_in_run(context, analyte, _parts(context, other), other.quantity.value)
-            between = replace(between, pooling=None) if between and other is not outcome else between
+            between = replace(between, observed=None) if between and other is not outcome else between
     key, units = _key(context, outcome), measurand.units_analysed(context, _parts(context, outcome))
     return [
         outcome

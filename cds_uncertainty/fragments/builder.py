@@ -9,14 +9,13 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TypeVar
 
 from cds_uncertainty.analytes.analyte import Analyte, Coverable
 from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.fragments.evidence import Omission
 from cds_uncertainty.fragments.reductions import Reduction, RunModel
-from cds_uncertainty.gum import HALF_WIDTH_PER_U, Budget, Distribution, Estimate, Quantity
+from cds_uncertainty.gum import HALF_WIDTH_PER_U, Budget, Distribution, Estimate, Input, Quantity
 from cds_uncertainty.messages import Code, InputError, Notice, refusal
 from cds_uncertainty.tables.units import Figure
 from cds_uncertainty.worksheet.solutions import Worksheet
@@ -25,16 +24,7 @@ Key = tuple[str, ...]
 Observed = TypeVar("Observed")
 
 
-@dataclass(frozen=True, eq=False)
-class Pooling:
-    """Inputs whose sum one observed scatter has measured, so that they share its degrees of freedom."""
-
-    pool: str
-    dof: float
-    inputs: tuple[str, ...]
-
-
-Remark = Notice | Omission | Pooling
+Remark = Notice | Omission
 _NONE: frozenset[Remark] = frozenset()
 
 
@@ -49,8 +39,10 @@ class ModelBuilder:
         self.method = method
         self.worksheet = worksheet
         self.model = RunModel()
-        self.first_estimates: dict[Key, Estimate] = {}  # of the inputs of the user's own fragments
+        self.model.round_dof = method.result.round_dof
+        self.first_estimates: dict[Key, Estimate] = {}  # of inputs that are entered from several places
         self.first_volumes: dict[str, Figure] = {}  # of named pipettes that the method does not describe
+        self.first_loads: dict[tuple[str, str], dict[Key, float]] = {}  # by balance and what was weighed
         self._entries: dict[Key, Quantity] = {}
         self._remarks: dict[Quantity, frozenset[Remark]] = {}
         self._alike: dict[tuple[str, str, str], list[Quantity]] = defaultdict(list)
@@ -114,6 +106,23 @@ class ModelBuilder:
                 self._correlate(entry, *like)
         return self._entries[key]
 
+    def revise(self, entry: Input, estimate: Estimate) -> None:
+        """Give an input the u that only a later part of the run shows. No value changes with it."""
+        entry.estimate = self._taken(entry.name, estimate, entry.unit)
+
+    def is_correlated(self, term: str, of_standard: bool) -> bool:
+        """Whether the method states how such terms are correlated. That overrides what they are taken to share."""
+        among = ("all", "standards" if of_standard else "samples")
+        return any(stated.term == term and stated.among in among for stated in self.method.correlations)
+
+    def shared(
+        self, key: Key, estimate: Estimate, source: str, description: str, origin: str, unit: str = ""
+    ) -> Quantity:
+        """An error of one cause, whose size may differ from place to place: the first one's input, scaled."""
+        first = self.first_estimates.setdefault(key, estimate)
+        error = self.input(key, first, source, description, origin, unit=unit)
+        return error if estimate.u == first.u else estimate.u / first.u * error
+
     def reductions(self, key: Key, *reductions: Reduction) -> None:
         """Say which practical changes would lessen the input under this key."""
         self.model.reductions[self._entries[key].name or ""] = reductions
@@ -151,10 +160,7 @@ class ModelBuilder:
         return found
 
     def budget(self, quantity: Quantity) -> Budget:
-        # An input that two scatters have measured takes the pool with the fewer degrees of freedom.
-        poolings = sorted((r for r in self.remarks(quantity) if isinstance(r, Pooling)), key=lambda r: (-r.dof, r.pool))
-        pooled = {name: (pooling.pool, pooling.dof) for pooling in poolings for name in pooling.inputs}
-        return self.model.budget(quantity, pooled=pooled)
+        return self.model.budget(quantity)
 
 
 def rectangular(half_width: float, value: float = 0.0) -> Estimate:

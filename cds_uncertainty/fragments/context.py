@@ -12,4 +12,14 @@ class RunContext:
     def __init__(self, builder: ModelBuilder, observations: Observations) -> None:
         self.builder, self.observations = builder, observations
         self.solutions = Solutions(builder)
-        self.areas = {analyte.name: Areas(builder, observations, analyte) for analyte in builder.method.analytes}
+        self.areas: dict[str, Areas] = {}
+        method = builder.method
+        lenders = {
+            a.name: a.calibrated_by or (method.main.name if method.calibration.traits.dilutes_sample else "")
+            for a in method.analytes
+        }
+        for analyte in sorted(method.analytes, key=lambda analyte: lenders[analyte.name] not in ("", analyte.name)):
+            lender = self.areas.get(lenders[analyte.name])
+            alike = lender and lender.analyte.internal_standard == analyte.internal_standard
+            self.areas[analyte.name] = Areas(builder, observations, analyte, lender if alike else None)
+        self.areas = {analyte.name: self.areas[analyte.name] for analyte in method.analytes}

@@ -21,6 +21,7 @@ class Source(StrEnum):
     CARRY_OVER = "carry_over"
     CALIBRATION = "calibration"
     EXCESS = "excess"
+    MISFIT = "misfit"
     RECOVERY = "recovery"
     SAMPLING = "sampling"
     WATER = "water"

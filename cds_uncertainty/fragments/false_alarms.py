@@ -1,7 +1,6 @@
-"""The checks of one analyte in one run share a false-alarm rate of 5 %, by Bonferroni's inequality.
+"""Each check has a fixed false-alarm rate for one analyte in one run. docs/coverage.md has the rates measured."""
 
-The shares are fixed, since some checks change the budget before it is known which others can be made.
-"""
+import math
 
 RATES = {
     "standards": 0.010,
@@ -15,6 +14,7 @@ RATES = {
     "recovery": 0.002,
     "checks": 0.008,
     "drift": 0.005,
+    "trend": 0.010,
     "internal_standard": 0.002,
 }
 
@@ -22,6 +22,14 @@ RATES = {
 def fires(check: str, p: float, times: int = 1) -> bool:
     """Whether a p-value raises the alarm of a check that is made this many times."""
     return p < RATES[check] / max(times, 1)
+
+
+def belief(check: str, p: float) -> float:
+    """How much of a term counts that only this check can find: all at its alarm, and none at ten times that p-value.
+
+    So U has no step where the check fires.
+    """
+    return min(max(1 - math.log10(max(p, 1e-300) / RATES[check]), 0.0), 1.0)
 
 
 def p_of_variance_ratio(ratio: float, dof: float, reference_dof: float) -> float:

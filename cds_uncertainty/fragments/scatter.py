@@ -1,22 +1,17 @@
-"""Does the observed scatter agree with the budget? If it is larger, the excess becomes a line of its own.
-
-With three or more degrees of freedom the excess counts whenever it is positive. With one or two it counts only once the
-check fires, since so rough an estimate would often double the U of a sound run.
-"""
+"""Do like determinations scatter as their inputs say? This compares; `excess` counts what is left over."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cds_uncertainty.fragments.builder import Key, ModelBuilder, Pooling, Remark
-from cds_uncertainty.fragments.evidence import Source
-from cds_uncertainty.fragments.false_alarms import fires, p_of_variance_ratio
-from cds_uncertainty.gum import Estimate, Quantity, total
-from cds_uncertainty.messages import Notice
+from cds_uncertainty.fragments.builder import ModelBuilder
+from cds_uncertainty.fragments.false_alarms import p_of_variance_ratio
+from cds_uncertainty.gum import Input, Quantity
 
 Floats = NDArray[np.float64]
 _VISIBLE = 0.05  # an input of whose variance the residuals show less than this is common to all the points
@@ -29,13 +24,16 @@ class Scatter:
     dof: int
     observed: float
     explained: float
-    excess: float
     p: float
-    visible: tuple[str, ...]  # the inputs that make the points differ from each other
+    visible: tuple[Input, ...]  # the inputs that make the points differ from each other
+    singular: tuple[Input, ...]  # those that only one point has, even if the fit follows that point closely
     residuals: Floats
     u_residuals: Floats
+    u_own: Floats  # of each point, from its singular inputs
     size: float  # the points' root mean square
-    judged_on: int  # the degrees of freedom of the evidence
+    free: Floats  # Z: its columns span the residuals' space
+    seen: Floats  # Zᵀy
+    expected: Floats  # ZᵀVZ
 
     @property
     def ratio(self) -> str:
@@ -44,23 +42,30 @@ class Scatter:
             return "for which the budget has no term"
         return f"{math.sqrt(self.observed / self.explained):.1f} times what the stated terms explain"
 
-    def counts(self, fired: bool) -> bool:
-        return self.excess > 0 and (fired or self.judged_on >= 3)
-
 
 def scatter(
-    builder: ModelBuilder, errors: Sequence[Quantity], values: Floats, basis: Floats, weights: Floats, allowance: Floats
+    builder: ModelBuilder,
+    errors: Sequence[Quantity],
+    values: Floats,
+    basis: Floats,
+    weights: Floats,
+    allowance: Floats,
+    ignored: Collection[Input] = (),
 ) -> Scatter:
     """Compare the residuals of `values` about a fit to the columns of `basis` with what the model expects of them.
 
     `errors` vary as the values' deviations do. `allowance` is each point's further standard deviation, which the budget
-    holds elsewhere.
+    holds elsewhere. `ignored` are the inputs of the very excess that is being estimated.
     """
     root = np.sqrt(weights)
     dof = len(values) - basis.shape[1]
     free = np.linalg.qr(basis * root[:, None], mode="complete")[0][:, basis.shape[1] :]  # the residuals' space
     inputs, contributions = builder.model.contributions(errors)
     covariance = builder.model.covariance(errors) if builder.method.correlations else contributions @ contributions.T
+    if skipped := [column for column, node in enumerate(inputs) if node in ignored]:
+        covariance = covariance - contributions[:, skipped] @ contributions[:, skipped].T
+        contributions[:, skipped] = 0
+    singular = np.count_nonzero(contributions, axis=0) == 1
     seen = free.T @ (values * root)
     if np.abs(seen).max(initial=0) <= 1e-13 * np.abs(values * root).max():
         seen = np.zeros(dof)
@@ -84,13 +89,16 @@ def scatter(
         dof,
         float(seen @ seen) / max(dof, 1),
         explained / max(dof, 1),
-        _excess(squares, np.maximum(variances, 0)),
         _p_value(squares, variances, 1 / roughness if roughness else math.inf),
-        tuple(node.name for node, _ in shown),
+        tuple(node for node, _ in shown),
+        tuple(compress(inputs, singular)),
         free @ seen / root,
         np.sqrt(np.maximum(np.einsum("ij,jk,ik->i", free, expected, free, optimize=dof > 20), 0)) / root,
+        np.sqrt((contributions[:, singular] ** 2).sum(axis=1) + allowance**2),
         math.sqrt(float(weights @ values**2) / weights.sum()),
-        dof,
+        free * root[:, None],
+        seen,
+        expected,
     )
 
 
@@ -99,21 +107,6 @@ class ResidualSD(NamedTuple):
 
     sd: float
     size: float  # the points' root mean square
-
-
-def _excess(squares: Floats, variances: Floats) -> float:
-    """The added variance at which χ² equals its degrees of freedom (Paule and Mandel, 1982).
-
-    Where the points' terms are alike, that is the observed variance less the explained. Where they are not, the chance
-    scatter of the largest standards is not charged to a small sample.
-    """
-    if not squares.any() or (variances.all() and (squares / variances).mean() <= 1):
-        return 0.0
-    low, high = 0.0, float(squares.mean())
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (middle, high) if (squares / (variances + middle)).mean() > 1 else (low, middle)
-    return high if low else 0.0
 
 
 def _p_value(squares: Floats, variances: Floats, stated_dof: float) -> float:
@@ -128,59 +121,16 @@ def _p_value(squares: Floats, variances: Floats, stated_dof: float) -> float:
 
 
 def scatter_about_mean(
-    builder: ModelBuilder, parts: Sequence[Quantity], precision: float, weights: Sequence[float] | None = None
+    builder: ModelBuilder,
+    parts: Sequence[Quantity],
+    precision: float,
+    weights: Sequence[float] | None = None,
+    ignored: Collection[Input] = (),
 ) -> Scatter:
     """`precision` is a relative standard deviation that the budget holds elsewhere."""
     values = np.array([part.value for part in parts])
     given = np.array(weights or [1.0] * len(parts), dtype=np.float64)
-    return scatter(builder, parts, values, np.ones((len(parts), 1)), given, precision * np.abs(values))
-
-
-@dataclass(frozen=True)
-class Agreement:
-    """A check that like determinations agree."""
-
-    check: str  # its share of the false alarms
-    code: str
-    message: Callable[[Scatter], str]
-    times: int = 1
-
-
-@dataclass(frozen=True)
-class Mean:
-    quantity: Quantity
-    scatter: Scatter | None = None
-    fired: bool = False
-    excess: Estimate | None = None  # of one determination
-
-
-def mean_of(
-    builder: ModelBuilder,
-    key: Key,
-    description: str,
-    parts: Sequence[tuple[str, Quantity]],
-    agreement: Agreement,
-    precision: float,
-    unit: str = "",
-) -> Mean:
-    """The mean of named determinations, with their excess scatter."""
-    names, quantities = zip(*parts, strict=True)
-    if len(parts) == 1:
-        return Mean(builder.define(key, quantities[0], description, unit))
-    found = builder.observed(key, scatter_about_mean(builder, quantities, precision))
-    fired = fires(agreement.check, found.p, agreement.times)
-    counted = builder.method.calibration.excess and found.counts(fired)
-    remarks: list[Remark] = []
-    if fired:
-        remarks.append(Notice(agreement.code, f"{agreement.message(found)} {consequence(counted)}"))
-    excess, terms = None, list(quantities)
-    if counted:
-        excess, pool = Estimate(0, math.sqrt(found.excess), dof=found.dof), f"scatter of {description}"
-        remarks.append(Pooling(pool, found.dof, found.visible))
-        for name in names:
-            about, origin = f"scatter that the other terms do not explain: {name}", "this run: excess scatter"
-            terms.append(builder.input(("e", *key, name), excess, Source.EXCESS, about, origin, unit=unit, pool=pool))
-    return Mean(builder.define(key, total(terms) / len(parts), description, unit, remarks), found, fired, excess)
+    return scatter(builder, parts, values, np.ones((len(parts), 1)), given, precision * np.abs(values), ignored)
 
 
 def consequence(counted: bool) -> str:

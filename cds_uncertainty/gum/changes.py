@@ -1,6 +1,8 @@
 """The same equations with other inputs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import cast
 
 from cds_uncertainty.gum.graph.estimate import Estimate
 from cds_uncertainty.gum.graph.quantity import Definition, Input, Quantity, apply
@@ -33,6 +35,12 @@ def with_changes(budget: Budget, estimates: Mapping[str, Estimate]) -> Budget:
         model.input(name, estimates.get(name, old.estimate), old.source, pool=old.pool, **labels)
     for a, b, r in budget.model.correlations(inputs.values()):
         model.correlate(a.name, b.name, r)
+    model.round_dof = budget.model.round_dof
+    twins = {old: cast(Input, model[name]) for name, old in inputs.items()}
+    for scatter in budget.model.scatters_of(twins):
+        copy = replace(scatter, excess=[], beside={twins[node] for node in scatter.beside if node in twins})
+        for node in (node for node in scatter.excess if node in twins):
+            model.add_excess(copy, twins[node])
 
     def step(node: Quantity, arguments: Sequence[Quantity]) -> Quantity:
         if isinstance(node, Input):
@@ -42,5 +50,5 @@ def with_changes(budget: Budget, estimates: Mapping[str, Estimate]) -> Budget:
         return apply(node.operation, *arguments) if arguments else node
 
     return model.budget(
-        Fold[Quantity](budget.quantity, lambda node: False)(step), budget.pooled, coverage=budget.coverage
+        Fold[Quantity](budget.quantity, lambda node: False)(step), budget.given_pools, coverage=budget.coverage
     )

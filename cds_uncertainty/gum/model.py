@@ -9,17 +9,19 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from cds_uncertainty.gum.correlations import Correlations, Pair
-from cds_uncertainty.gum.coverage import COVERAGE, coverage_factor
+from cds_uncertainty.gum.coverage import COVERAGE, coverage_factor, student_dof
 from cds_uncertainty.gum.graph.estimate import Estimate
 from cds_uncertainty.gum.graph.quantity import Definition, Input, Operand, Quantity, as_quantity
 from cds_uncertainty.gum.graph.sensitivities import sensitivities
 from cds_uncertainty.gum.jupyter import text_html
 from cds_uncertainty.gum.propagation import (
     BudgetLine,
+    ObservedScatter,
     Pooling,
     combine,
     effective_dof,
     finite_or_none,
+    joined_pools,
     lines_html,
     unpooled,
 )
@@ -39,6 +41,8 @@ class Model:
     """
 
     def __init__(self) -> None:
+        self.round_dof = True  # down, for k
+        self._scatters: dict[Input, ObservedScatter] = {}
         self._named: dict[str, Input | Definition] = {}
         self._correlations = Correlations()
 
@@ -108,6 +112,15 @@ class Model:
             InputError: If they are not two inputs of this model, r is impossible, or the pair has another r already.
         """
         self._correlations.add(self._own_input(a), self._own_input(b), r)
+
+    def add_excess(self, scatter: ObservedScatter, excess: Input) -> None:
+        scatter.excess.append(excess)
+        self._scatters[excess] = scatter
+
+    def scatters_of(self, inputs: Iterable[Input]) -> list[ObservedScatter]:
+        """Those whose excess is among these inputs, in the order of their names."""
+        found = {self._scatters[node] for node in inputs if node in self._scatters}
+        return sorted((scatter for scatter in found if scatter.weight), key=lambda scatter: scatter.pool)
 
     def _own_input(self, quantity: Quantity | str) -> Input:
         node = self._resolved(quantity)
@@ -251,8 +264,14 @@ class Budget:
     quantity: Quantity = field(repr=False)
     inputs: tuple[Input, ...] = field(repr=False)
     pooled: Pooling = field(repr=False)  # where this budget departs from its inputs' own pools
+    given_pools: Pooling = field(repr=False)  # the same, before any observed scatter has joined pools
     _sensitivities: Sequence[float] = field(repr=False)
     _shares: Sequence[float] = field(repr=False)
+
+    @property
+    def k_dof(self) -> float:
+        """The degrees of freedom at which k was taken."""
+        return student_dof(self.dof or 1, self.model.round_dof)
 
     @property
     def lines(self) -> tuple[BudgetLine, ...]:
@@ -335,11 +354,15 @@ def propagate(
     if not all(dof > 0 for _, dof in pooled.values()):
         raise refusal("out_of_range", "", "a pool's degrees of freedom must be above zero.")
 
+    given = pooled
+    if scatters := model.scatters_of(slopes):
+        pooled = {**given, **joined_pools(scatters, dict(zip(slopes, shares, strict=True)), given)}
+
     def membership(node: Input) -> tuple[str | None, float]:
         return pooled.get(node.name) or (node.pool, node.estimate.dof)
 
     dof = effective_dof(map(membership, slopes), shares)
-    k = coverage_factor(dof or 1, coverage)
+    k = coverage_factor(dof or 1, coverage, round_dof=model.round_dof)
     if not math.isfinite(k * u):
         message = f"overflow: the uncertainty of {quantity.name or 'the result'} is too large a number."
         raise refusal("not_computable", "", message)
@@ -347,7 +370,7 @@ def propagate(
     unit = quantity.unit if isinstance(quantity, Input | Definition) else ""
     return Budget(
         quantity.name or "", unit, quantity.value, u, dof, k, k * u, coverage, approximate, model, quantity,
-        tuple(slopes), pooled, array("d", slopes.values()), array("d", shares),
+        tuple(slopes), pooled, given, array("d", slopes.values()), array("d", shares),
     )  # fmt: skip
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from cds_uncertainty.gum.correlations import Pair
@@ -99,3 +100,49 @@ def lines_html(lines: Iterable[BudgetLine]) -> str:
         for line in sorted(lines, key=lambda line: -abs(line.share))
     )  # fmt: skip
     return table_html(_HEADINGS, rows)
+
+
+@dataclass(eq=False)
+class ObservedScatter:
+    """Like determinations have measured the sum of some inputs' variances, on `dof` degrees of freedom.
+
+    `excess` are the inputs that make up what `beside` left unexplained. `weight` is their part of the sum.
+    """
+
+    pool: str
+    dof: float = math.inf
+    weight: float = 0.0
+    excess: list[Input] = field(default_factory=list)
+    beside: set[Input] = field(default_factory=set)
+
+
+def joined_pools(scatters: Sequence[ObservedScatter], shares: Mapping[Input, float], given: Pooling) -> Pooling:
+    """The inputs of these scatters as one term of Welch-Satterthwaite's sum.
+
+    Each gives (1 − w) Σ part²/ν_part + w (Σ part)²/dof, so ν moves smoothly from what the stated terms give, where they
+    explain all, to that of the observation. An input that shares a pool with one of its inputs belongs to it too.
+    """
+    memberships = {node: given.get(node.name) or (node.pool, node.estimate.dof) for node in shares}
+    all_excess = {node for scatter in scatters for node in scatter.excess}
+
+    def as_stated(nodes: Collection[Input]) -> float:
+        return 1 / effective_dof((memberships[node] for node in nodes), [shares[node] for node in nodes])
+
+    joined: dict[Input, None] = {}
+    observed, replaced = {}, 0.0
+    for scatter in scatters:
+        own = (scatter.beside - all_excess).union(scatter.excess)
+        pools = {pool for node, (pool, _) in memberships.items() if node in own} - {None}
+        members = [node for node, (pool, _) in memberships.items() if node in own or pool in pools]
+        # An excess input that is less well known than the scatter as a whole keeps that doubt.
+        doubt = sum(shares.get(n, 0) ** 2 * max(1 / n.estimate.dof - 1 / scatter.dof, 0) for n in scatter.excess)
+        observed[scatter.pool] = scatter.weight * (sum(shares[node] for node in members) ** 2 / scatter.dof + doubt)
+        replaced += scatter.weight * as_stated(members)
+        joined |= dict.fromkeys(members)
+    term, square = (
+        max(as_stated(joined) - replaced, 0) + sum(observed.values()),
+        sum(map(shares.__getitem__, joined)) ** 2,
+    )
+    if not (term and square):
+        return {}
+    return dict.fromkeys((node.name for node in joined), (max(observed, key=observed.__getitem__), square / term))

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from cds_uncertainty.analytes import Analyte, Method
 from cds_uncertainty.fragments.builder import Key, ModelBuilder, Observed
+from cds_uncertainty.fragments.excess_fit import ExcessFit
 from cds_uncertainty.fragments.response.observations import Failures, Observations
 from cds_uncertainty.fragments.response.readings import Injected, Series
-from cds_uncertainty.fragments.scatter import ResidualSD, Scatter
+from cds_uncertainty.fragments.scatter import ResidualSD
 from cds_uncertainty.gum import Estimate
 from cds_uncertainty.improvement.preparation import ChangedPreparation
 from cds_uncertainty.worksheet.solutions import Solution, Worksheet
@@ -34,19 +35,22 @@ class WhatIfBuilder(ModelBuilder):
     def observed(self, key: Key, scatter: Observed) -> Observed:
         self._scatters[type(scatter), key] = scatter
         real = self._real._scatters.get((type(scatter), key)) if self._real else None
-        kept: Any = scatter if real is None else _carried_over(real, scatter)
-        return kept  # type: ignore[no-any-return]
+        return scatter if real is None else cast(Observed, _carried_over(real, scatter))
 
 
-def _carried_over(real: Scatter | ResidualSD, found: Any) -> Scatter | ResidualSD:
-    """In proportion to the responses."""
+def _carried_over(real: Any, found: Any) -> Any:
+    """The real run's evidence, on the degrees of freedom that the changed one would have."""
     if isinstance(real, ResidualSD):
         return ResidualSD(real.sd / (real.size or 1) * found.size, found.size)
+    if isinstance(real, ExcessFit):
+        change = real.stated / found.stated if found.stated else 1.0
+        shapes = tuple(shape._replace(over_stated=shape.over_stated * (change or 1.0)) for shape in real.shapes)
+        return replace(found, shapes=shapes)
     if not real.size or not real.dof:
-        return found  # type: ignore[no-any-return]
-    excess = real.excess * (found.size / real.size) ** 2
+        return found
+    excess = max(real.observed - real.explained, 0) * (found.size / real.size) ** 2
     observed = found.explained + excess if excess else found.explained * real.observed / (real.explained or 1)
-    return replace(found, observed=observed, excess=excess, p=real.p, judged_on=real.judged_on)  # type: ignore[no-any-return]
+    return replace(found, observed=observed, p=real.p)
 
 
 class PlannedObservations(Observations):

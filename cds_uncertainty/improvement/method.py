@@ -125,7 +125,7 @@ def _meant_key(before: Any, key: str, change: Change) -> str | None:
         return "rectangular" if key == "tolerance" else None
     if change.figure in ("pooled", "range"):
         return None
-    spread = next((form for form in UNCERTAINTY_KEYS[:-1] if getattr(before, form) is not None), "u")
+    spread = next((form for form in ("limit", *UNCERTAINTY_KEYS[:-1]) if getattr(before, form, None) is not None), "u")
     return "value" if key in _QUANTITIES else spread
 
 
@@ -133,7 +133,7 @@ def _make_way(table: dict[str, Any], old: Any, key: str, change: Change) -> None
     """Remove what the new key replaces."""
     if change.path[0] == "glassware" and key in ("class", "standard"):
         table.pop("tolerance", None)
-    if not isinstance(old, Stated) or key not in ("value", "record", *UNCERTAINTY_KEYS):
+    if not isinstance(old, Stated) or key not in ("value", "record", "limit", *UNCERTAINTY_KEYS):
         return
     if old.readings and table.pop("readings", None):
         table |= _in_place_of_readings(old, old.readings[0].unit, change)
@@ -141,7 +141,7 @@ def _make_way(table: dict[str, Any], old: Any, key: str, change: Change) -> None
         replaced = ["value", "k", "dof", *UNCERTAINTY_KEYS]
     else:
         replaced = [] if key == "value" else [*UNCERTAINTY_KEYS, *([] if key == "U" else ["k"])]
-    for other in replaced:
+    for other in [*replaced, "limit"] if replaced else []:
         table.pop(other, None)
     table["origin"] = "supposed"
 

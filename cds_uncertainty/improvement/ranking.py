@@ -4,15 +4,16 @@ Each ranked change leaves every value, and so every sensitivity, as it is. The c
 exactly by propagating the changed uncertainties, with their correlations and degrees of freedom.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from cds_uncertainty.evaluation.results import Result, RunResults
 from cds_uncertainty.fragments.evidence import Source
 from cds_uncertainty.fragments.reductions import Reduction, RunModel
-from cds_uncertainty.gum import Budget, Input
+from cds_uncertainty.gum import Budget, Input, coverage_factor
 from cds_uncertainty.gum.model import propagate
 from cds_uncertainty.messages import Notice
 
@@ -97,7 +98,32 @@ def ranked_improvements(budget: Budget | None, most: int = 5) -> tuple[Improveme
             change, assumes = _WORDS[action]
             change = _NAMED_ITEM if action == "calibrate" and not subject[0].isdigit() else change
             found.append(Improvement(change.replace("{}", subject), expanded, assumes))
+    found += _by_repeatability_limit(budget, slopes)
     return tuple(sorted(found, key=lambda improvement: improvement.U)[:most])
+
+
+def _by_repeatability_limit(budget: Budget, slopes: Mapping[Input, float]) -> Iterator[Improvement]:
+    """Where the scatter rests on few degrees of freedom, knowledge from outside the run is the cure."""
+    scatter = [node for node in slopes if node.source in (Source.REPEATABILITY, Source.EXCESS, Source.MISFIT)]
+    if not budget.value or not scatter or any(node.source == Source.PRECISION for node in slopes):
+        return
+    reductions = cast(RunModel, budget.model).reductions
+    preparations = sum(one.subject == "sample" for node in scatter for one in reductions.get(node.name, ()))
+    one_result = math.hypot(*(slopes[node] * node.estimate.u for node in scatter)) * math.sqrt(preparations or 1)
+    step = 10 ** (math.floor(math.log10(limit := 280 * one_result / abs(budget.value) or 1e-9)) - 1)
+    limit = math.ceil(limit / step) * step
+    others = {node: slope for node, slope in slopes.items() if node not in scatter}
+    rest = propagate(budget.model, budget.quantity, others, budget.coverage, {})
+    u = math.hypot(rest.u, limit / 280 * budget.value)
+    dof = rest.dof * (u / rest.u) ** 4 if rest.u else math.inf
+    expanded = coverage_factor(dof, budget.coverage, round_dof=budget.model.round_dof) * u
+    if expanded <= (1 - LEAST_GAIN) * budget.U:
+        yield Improvement(
+            f'State the repeatability limit, as in precision = {{ limit = "{limit:.3g} %" }}',
+            expanded,
+            "Your validation or the procedure gives such a limit, and it is no wider than this run's scatter suggests. "
+            "It replaces the scatter that the run shows on few degrees of freedom.",
+        )
 
 
 def _with(budget: Budget, slopes: Mapping[Input, float], reductions: Mapping[Input, Reduction]) -> float:
@@ -112,7 +138,7 @@ def _with(budget: Budget, slopes: Mapping[Input, float], reductions: Mapping[Inp
         if node.pool and node.pool in gains
     }
     changed = {**slopes, **{node: slopes[node] * reduction.factor for node, reduction in reductions.items()}}
-    return propagate(budget.model, budget.quantity, changed, budget.coverage, better_known | dict(budget.pooled)).U
+    return propagate(budget.model, budget.quantity, changed, budget.coverage, better_known).U
 
 
 @dataclass(frozen=True, eq=False)

@@ -190,7 +190,9 @@ def _hidden(comparisons: Sequence[Comparison]) -> Iterator[Notice]:
 
 
 def _lost_excess(before: Result, after: Result) -> bool:
-    """Each scatter is one pool."""
+    """Each scatter is one pool. A stated precision holds whatever scatter it explains."""
+    if after.budget and Source.PRECISION in after.budget.by_source():
+        return False
     then, now = (
         {node.pool for node in result.budget.inputs if node.source == Source.EXCESS} if result.budget else set()
         for result in (before, after)

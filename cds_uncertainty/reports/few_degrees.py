@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from cds_uncertainty.gum import Budget, BudgetLine
 
-LARGE_K = 4.5  # Student's t for two degrees of freedom is 4.30
+LARGE_K = 4.5  # k for two degrees of freedom is 4.53
 _LIMIT = 'precision = { limit = "2.0 %" }'
 
 
@@ -32,9 +32,11 @@ def _weight(lines: list[BudgetLine]) -> float:
 def _cure(pool: str, line: BudgetLine) -> str:
     if line.source == "sampling":
         return "Analyse more units."
-    if line.source == "recovery" or "recovery" in pool:
+    if line.source == "recovery" or pool.startswith("scatter of the recoveries"):
         return "Measure the recovery on more spikes."
-    if pool.startswith("scatter of") or line.source in ("excess", "calibration"):
+    if pool.startswith("scatter of the blanks"):
+        return "Measure more blanks."
+    if pool.startswith("scatter of") or line.source in ("excess", "calibration", "misfit"):
         return f"Use more standards or preparations, or state {_LIMIT}."
     if line.source == "repeatability" and str(line.origin).startswith("this run"):
         return f"Make more injections, or state {_LIMIT}."

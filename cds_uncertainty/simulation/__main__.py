@@ -12,6 +12,7 @@ import typer
 
 from cds_uncertainty.messages import suggestion
 from cds_uncertainty.simulation.faults import FAULTS
+from cds_uncertainty.simulation.routine import ROUTINE
 from cds_uncertainty.simulation.sample_runs import SAMPLE_RUNS, write_sample_run
 from cds_uncertainty.simulation.scenarios import SCENARIOS
 from cds_uncertainty.simulation.tables import Simulate, coverage_tables, fault_table
@@ -44,6 +45,12 @@ def _print_table(
 def coverage(names: Names = None, runs: Runs = 2000, jobs: Jobs = 1, seed: Seed = 0) -> None:
     """Print how often value +/- U holds the truth in each scenario, and the false alarms."""
     _print_table(coverage_tables, SCENARIOS, names, runs, jobs, seed)
+
+
+@app.command()
+def routine(names: Names = None, runs: Runs = 4000, jobs: Jobs = 1, seed: Seed = 0) -> None:
+    """The same for routine runs with typed areas, which have shared errors and unstated scatter."""
+    _print_table(coverage_tables, ROUTINE, names, runs, jobs, seed)
 
 
 @app.command()

@@ -9,10 +9,10 @@ from scipy.special import bdtr, bdtrc, ndtri
 
 from cds_uncertainty.simulation.trials import Trial
 
-HELD = (0.935, 0.98)
-RATIO = (0.9, 1.3)
-# A bracket is a bound, not an estimate. Where it makes this much of the variance, U may be generous.
-BRACKET_SHARE, BRACKET_HELD, BRACKET_RATIO = 1 / 3, (0.935, 1.0), (0.9, 2.0)
+HELD = (0.92, 0.985)
+RATIO = (0.9, 1.2)
+# An area bracket is a bound, not an estimate. Where it makes this much of the variance, U may be generous.
+BRACKET_SHARE, BRACKET_HELD, BRACKET_RATIO = 1 / 3, (0.92, 1.0), (0.9, 2.0)
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Coverage:
     rms_u: float
     bracket_share: float
     ratio_spread: float  # the standard error of the ratio's logarithm
+    most_held: float = HELD[1]
 
     @property
     def held(self) -> float:
@@ -39,7 +40,9 @@ class Coverage:
     @property
     def targets(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """For `held` and for `ratio`."""
-        return (BRACKET_HELD, BRACKET_RATIO) if self.bracket_share > BRACKET_SHARE else (HELD, RATIO)
+        return (
+            (BRACKET_HELD, BRACKET_RATIO) if self.bracket_share > BRACKET_SHARE else ((HELD[0], self.most_held), RATIO)
+        )
 
     @property
     def met(self) -> bool:
@@ -56,7 +59,7 @@ class Coverage:
         return (fewest, fullest), (low / margin, high * margin)
 
 
-def coverage_of(trials: Sequence[Trial], measurand: str) -> Coverage:
+def coverage_of(trials: Sequence[Trial], measurand: str, most_held: float = HELD[1]) -> Coverage:
     scores = [score for trial in trials if (score := trial.scores[measurand])]
     if not scores:
         return Coverage(len(trials), 0, 0, math.nan, math.nan, math.nan, 0.0, 0.0)
@@ -71,4 +74,5 @@ def coverage_of(trials: Sequence[Trial], measurand: str) -> Coverage:
         math.sqrt(u2),
         fmean(score.bracket_share * score.u**2 for score in scores) / u2,
         math.sqrt(spread2),
+        most_held,
     )

@@ -5,7 +5,12 @@ from pathlib import Path
 from cds_uncertainty.messages import refusal, suggestion
 from cds_uncertainty.simulation.sample_runs import SAMPLE_RUNS, write_sample_run
 
-PUBLISHED = ("published-simvastatin", "published-rosuvastatin", "published-lisinopril")
+PUBLISHED = (
+    "published-simvastatin",
+    "published-rosuvastatin",
+    "published-lisinopril",
+    "published-lisinopril-uniformity",
+)
 
 
 def documented_examples() -> Path:

@@ -96,7 +96,7 @@ FAULTS = {
     "swapped-sample": Fault("the sample swapped with a standard", sample_swapped, (0,), _DISAGREE),
     "degrading": Fault("all solutions degrade, each hour", all_degrading, (0.005, 0.02), frozenset({"sequence_drift"})),
     "degrading-sample": Fault(
-        "only the sample degrades, each hour", sample_degrading, (0.02, 0.1), frozenset({"replicates_scatter"})
+        "only the sample degrades, each hour", sample_degrading, (0.02, 0.1), frozenset({"sample_drifts"})
     ),
     "clipping": Fault("the top standard's height cut off", clipping, (0.02, 0.1), frozenset({"standard_left_out"})),
     "stray-light": Fault(

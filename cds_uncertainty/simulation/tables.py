@@ -6,6 +6,7 @@ from functools import partial
 
 from cds_uncertainty.simulation.coverage import Coverage, coverage_of
 from cds_uncertainty.simulation.faults import FAULTS
+from cds_uncertainty.simulation.routine import ROUTINE
 from cds_uncertainty.simulation.scenarios import SCENARIOS, Scenario
 from cds_uncertainty.simulation.trials import Build, Trial
 
@@ -44,15 +45,15 @@ def coverage_tables(names: Iterable[str], simulate: Simulate) -> Iterator[str]:
         "rms u / rms error",
         "rms error, %",
         "bias, %",
-        "bracket, %",
+        "area bracket, %",
         "target",
     )
     alarms = []
     for name in names:
-        scenario = SCENARIOS[name]
+        scenario = (SCENARIOS | ROUTINE)[name]
         trials = simulate(name, scenario.build)
         for measurand in trials[0].scores:
-            found = coverage_of(trials, measurand)
+            found = coverage_of(trials, measurand, scenario.most_held)
             yield _row(
                 scenario.title + (f": {MEASURANDS[measurand]}" if len(trials[0].scores) > 1 else ""),
                 found.runs,
@@ -65,9 +66,10 @@ def coverage_tables(names: Iterable[str], simulate: Simulate) -> Iterator[str]:
                 _verdict(scenario, found),
             )
         if scenario.clean:
-            warned = sum(bool(trial.warnings) for trial in trials)
-            alarms.append(_row(scenario.title, len(trials), _percent(warned / len(trials)), _codes(trials) or "none"))
-    yield "\n" + _heading("scenario", "runs", "with any warning, %", "warnings")
+            counts = sum(bool(trial.warnings) for trial in trials), sum(trial.blocked for trial in trials)
+            shares = (_percent(count / len(trials)) for count in counts)
+            alarms.append(_row(scenario.title, len(trials), *shares, _codes(trials) or "none"))
+    yield "\n" + _heading("scenario", "runs", "with any warning, %", "blocked, %", "warnings")
     yield from alarms
 
 
@@ -83,7 +85,7 @@ def fault_table(names: Iterable[str], simulate: Simulate) -> Iterator[str]:
                 f"{100 * size:g}" if size else "",
                 len(trials),
                 " or ".join(f"`{code}`" for code in sorted(fault.warnings)),
-                _percent(sum(bool(trial.warnings & fault.warnings) for trial in trials) / len(trials)),
+                _percent(sum(bool((trial.warnings | trial.advice) & fault.warnings) for trial in trials) / len(trials)),
                 _percent(coverage_of(trials, "analysed").held),
                 _percent((len(silent) - coverage_of(silent, "analysed").hits) / len(trials)),
             )

@@ -1,6 +1,7 @@
 """Make runs, have the product evaluate their files as it would any others, and note what came out."""
 
 import math
+import tomllib
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -11,11 +12,12 @@ from tempfile import TemporaryDirectory
 
 from numpy.random import Generator, default_rng
 
+from cds_uncertainty.analytes import Method
 from cds_uncertainty.evaluation.results import Result
 from cds_uncertainty.evaluation.session import evaluate
-from cds_uncertainty.simulation.laboratory.run import SimulatedRun
+from cds_uncertainty.simulation.laboratory.run import SimulatedRun, TypedRun
 
-Build = Callable[[Generator], SimulatedRun]
+Build = Callable[[Generator], SimulatedRun | TypedRun]
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,9 @@ class Score:
 @dataclass(frozen=True)
 class Trial:
     scores: dict[str, Score | None]  # by measurand; None without a result
-    warnings: frozenset[str]  # their codes
+    warnings: frozenset[str]  # their codes; advice is left out
+    advice: frozenset[str] = frozenset()
+    blocked: bool = False
 
 
 def seeded(name: str, number: int, seed: int = 0) -> Generator:
@@ -51,11 +55,17 @@ def _score(result: Result, truth: float) -> Score | None:
 def _trial(name: str, build: Build, seed: int, number: int) -> Trial:
     run = build(seeded(name, number, seed))
     with TemporaryDirectory(prefix="cds-uncertainty-") as folder:
-        run.write(Path(folder))
-        results = evaluate(folder)
+        if isinstance(run, TypedRun):
+            results = evaluate(folder, Method(**tomllib.loads(run.method)), run.lab.worksheet({}))
+        else:
+            run.write(Path(folder))
+            results = evaluate(folder)
     scores = {t.measurand: _score(results.get(t.sample, t.analyte, t.measurand), t.value) for t in run.truths}
     notices = [*results.warnings, *(notice for result in results for notice in result.warnings)]
-    return Trial(scores, frozenset(notice.code for notice in notices))
+    advice, warnings = (
+        frozenset(n.code for n in notices if (n.level == "advice") == wanted) for wanted in (True, False)
+    )
+    return Trial(scores, warnings, advice, any(notice.level == "blocks" for notice in notices))
 
 
 def trials(name: str, build: Build, runs: int, seed: int = 0, pool: Executor | None = None) -> list[Trial]:

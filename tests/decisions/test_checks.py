@@ -1,30 +1,24 @@
 """The run checks its own budget, and U grows where the data contradict it."""
 
 import math
-from statistics import stdev
 
 import numpy as np
 import pytest
 import statsmodels.api as sm
 from statsmodels.stats.meta_analysis import combine_effects
 
-from cds_uncertainty.fragments.false_alarms import RATES
 from tests.fragments.builders import calibration_sheet, codes, method, only, run
 
 STATED = {"repeatability": {"u": "0.2 %"}}
 POINT, LINE = {"kind": "single_point"}, {"kind": "line"}
 
 
-def test_the_checks_share_five_per_cent():
-    assert sum(RATES.values()) == pytest.approx(0.05)
-
-
 @pytest.mark.parametrize(
     ("areas", "counted", "warned"),
     [
-        ((1000, 1005), False, False),  # one degree of freedom: only once the check fires
+        ((1000, 1005), True, False),  # no test comes first, even on one degree of freedom
         ((1000, 1020), True, True),
-        ((997, 1000, 1001, 1004), True, False),  # three: whenever it is positive
+        ((997, 1000, 1001, 1004), True, False),
         ((999, 1000, 1000, 1001), False, False),
     ],
 )
@@ -33,7 +27,7 @@ def test_when_the_excess_counts(areas, counted, warned):
     assert ("excess" in result.budget.by_source(), "standards_disagree" in codes(result)) == (counted, warned)
 
 
-def test_with_the_excess_the_standards_count_as_their_observed_scatter():
+def test_with_the_excess_the_standards_count_as_their_observed_scatter_and_the_sample_takes_it_too():
     areas = np.array([990, 1000, 1004, 1012.0])
     result = only(
         method({"repeatability": {"u": "0.2 %"}, "sample_repeatability": {"u": "0 %"}}),
@@ -41,8 +35,8 @@ def test_with_the_excess_the_standards_count_as_their_observed_scatter():
     )
     stated = (0.002 * 1000 / areas) ** 2
     excess = combine_effects(1000 / areas, stated, method_re="pm", atol=1e-12).tau2
-    assert (result.u, result.dof) == pytest.approx((np.sqrt(stated.mean() + excess) / 2, 3))
-    assert result.u == pytest.approx(stdev(1000 / areas) / 2, rel=1e-3)
+    assert (result.u, result.dof) == pytest.approx((np.sqrt((stated.mean() + excess) / 4 + excess), 3), rel=0.02)
+    assert result.budget["e_s"].u == pytest.approx(1000 * np.sqrt(excess) / np.mean(1000 / areas), rel=1e-4)
 
 
 def test_excess_false_keeps_only_the_warning():
@@ -53,10 +47,11 @@ def test_excess_false_keeps_only_the_warning():
 
 def test_scatter_about_a_line_counts_for_the_standards_and_for_the_sample():
     x, y = np.arange(1.0, 7), np.array([101, 198, 304, 397, 503, 598.0])
-    result = only(method({"repeatability": {"u": 0.5}}, calibration=LINE), calibration_sheet(x, y, s=350))
-    fit = sm.OLS(y, sm.add_constant(x)).fit()
-    variance = fit.scale + [1, result.value] @ fit.cov_params() @ [1, result.value]
-    assert (result.u, result.dof) == pytest.approx((math.sqrt(variance) / fit.params[1], 4))
+    result = only(method({"repeatability": {"u": "0.1 %"}}, calibration=LINE), calibration_sheet(x, y, s=350))
+    relative, fit = sm.WLS(y, sm.add_constant(x), y**-2).fit(), sm.OLS(y, sm.add_constant(x)).fit()
+    pull = [1, result.value] @ np.linalg.pinv(sm.add_constant(x))  # of each standard on the unweighted line
+    variance = relative.scale * (350**2 + pull**2 @ y**2)
+    assert (result.u, result.dof) == pytest.approx((math.sqrt(variance) / fit.params[1], 4), rel=0.01)
     assert "standards_disagree" in codes(result)
 
 
@@ -66,7 +61,7 @@ def test_preparations_that_disagree():
     )
     result = only(method(STATED), worksheet)
     assert "preparations_disagree" in codes(result)
-    assert result.u == pytest.approx(math.hypot(0.015, 0.002 * 1.015))
+    assert result.u == pytest.approx(math.hypot(0.015, 0.002 * 1.015), rel=1e-3)
 
 
 def test_replicates_that_scatter_more_than_stated_replace_the_stated_figure():

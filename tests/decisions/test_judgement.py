@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from pytest import approx
+from scipy import stats
 
 from cds_uncertainty import evaluate
 from cds_uncertainty.evaluation.judgement import judge
@@ -158,4 +159,4 @@ def test_a_few_control_results_cannot_refute_a_budget(tmp_path):
 
 def test_an_acceptance_value_that_rests_on_two_disagreeing_standards_has_their_one_degree_of_freedom(tmp_path):
     (test,) = tablets(tmp_path, top='[uniformity]\npharmacopoeia = "ChP"', claim=10).uniformity
-    assert test.k == approx(13.97, abs=0.01)
+    assert stats.t.ppf(0.97725, 1.15) < test.k <= 13.97  # they explain a little of it, so ν is just over 1

@@ -64,9 +64,9 @@ def test_temperature_cancels_between_standard_and_sample_flasks(kind):
     assert simvastatin(kind)[0].budget["dT"].share == pytest.approx(0, abs=1e-12)
 
 
-def test_simvastatin_without_its_correlations():
+def test_simvastatin_with_its_correlations_stated_as_zero():
     method, worksheet = example("simvastatin")
-    del method["correlations"]
+    method["correlations"] = [entry | {"r": 0} for entry in method["correlations"]]
     assert run(Method(**method), worksheet)[0].u == pytest.approx(0.108764, rel=0.001)
 
 
@@ -126,3 +126,12 @@ def test_lisinopril_without_the_excess_is_correctly_averaged():
     assert (five.value, five.u) == pytest.approx((expected.x, expected.u), rel=1e-9)
     assert five.u / five.value < 2.19e-3 / 1.5  # the paper adds what it should average
     assert "standards_disagree" in codes(five)
+
+
+def test_lisinoprils_content_uniformity():
+    results = evaluate(EXAMPLES / "lisinopril-uniformity")
+    for sample, mean, s, u_relative in (("5 mg", 99.897, 0.7232, 7.55e-3), ("10 mg", 99.013, 1.2614, 1.29e-2)):
+        result = results.get(f"{sample} tablets", measurand="any_unit")
+        assert result.value == pytest.approx(mean, abs=0.001)
+        # The paper does not average its two standards' terms, so its u is a little larger.
+        assert s < result.u < u_relative * mean

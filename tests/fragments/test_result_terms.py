@@ -61,14 +61,14 @@ def test_areas_are_scaled_to_one_injection_volume():
         ({"value": 0.9, "u": 0.018}, 1 / 0.9, 0.02 / 0.9),
         ({"value": 1, "rectangular": "3 %"}, 1, 0.03 / math.sqrt(3)),
         ({"value": "90 %", "u": "2 %", "treatment": "bias_counted"}, 1, math.hypot(0.1, 0.02)),
-        ({"value": 0.99, "u": 0.01, "dof": 8, "treatment": "insignificant"}, 1, 0),
+        ({"value": 0.99, "u": 0.01, "dof": 8, "treatment": "insignificant"}, 1, math.hypot(0.01, 0.01)),
         ({"value": 0.9, "u": 0.01, "dof": 8, "treatment": "insignificant"}, 1, math.hypot(0.1, 0.01)),
     ],
 )
 def test_each_treatment_of_a_recovery(recovery, value, u):
     result = only(method({"recovery": recovery}), PLAIN)
     assert (result.value, result.u) == pytest.approx((value, u))
-    assert ("recovery_significant" in codes(result)) == (recovery.get("dof") == 8 and u > 0)
+    assert ("recovery_significant" in codes(result)) == (recovery.get("dof") == 8 and recovery["value"] == 0.9)
 
 
 SPIKED = """

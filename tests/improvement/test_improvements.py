@@ -23,7 +23,7 @@ def test_another_injection_lessens_the_repeatability_but_not_the_bracket():
     result = only(method(analyte), PLAIN.format("1000 1000", "1000"))
     repeatability, bracket = ureal(0, 0.01 * math.sqrt(1 / 2 + 1 / 2), 6), type_b.uniform(0.005)
     expected = 1 + repeatability + ureal(0, bracket) + ureal(0, bracket)
-    k = reporting.k_factor(math.floor(expected.df), 95.45)
+    k = reporting.k_factor(expected.df, 95.45)
     assert ranked(result, "Inject each sample") == pytest.approx(k * expected.u, rel=1e-6)
 
 
@@ -115,7 +115,18 @@ def test_no_improvement_takes_away_the_excess_scatter():
     budget = evaluate(EXAMPLES / "lisinopril")[0].budget
     floor = budget.U * math.sqrt(budget.by_source()["excess"])
     assert ranked_improvements(budget)
-    assert all(floor <= improvement.U for improvement in ranked_improvements(budget, 99))
+    assert all(floor <= found.U for found in ranked_improvements(budget, 99) if "limit" not in found.change)
+
+
+def test_a_repeatability_limit_is_ranked_as_the_cure_for_one_degree_of_freedom():
+    sheet = "solution,role,sample,concentration,areas\nstd,standard,,1 mg/ml,1000\na,sample,s,,1000\nb,sample,s,,1010"
+    stated = {"repeatability": {"u": "0.1 %"}, "nonlinearity": {"u": "0.3 %"}}
+    before = only(method(stated), sheet)
+    best = ranked_improvements(before.budget)[0]
+    limit = best.change.split('"')[1]
+    assert float(limit.split()[0]) == pytest.approx(2.8 * 1 / math.sqrt(2), rel=0.1)  # s of a pair 1 % apart
+    assert pytest.approx(only(method(stated | {"precision": {"limit": limit}}), sheet).U, rel=1e-3) == best.U
+    assert before.k > 4.5
 
 
 def test_the_best_come_first_and_each_says_what_it_assumes():

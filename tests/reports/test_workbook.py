@@ -38,7 +38,7 @@ def test_runs_recalculate_to_kragtens_u(recalculated, sample_runs):
             assert (found["value"], found["u"]) == pytest.approx((result.value, kragten(result.budget).u), rel=1e-9)
             assert found["u"] == pytest.approx(result.u, rel=0.005)
             assert found["dof"] == pytest.approx(result.dof, rel=0.05)
-            assert found["U"] == pytest.approx(student(found["dof"]) * found["u"], rel=1e-9)
+            assert found["U"] == pytest.approx(stats.t.ppf(1 - 0.0455 / 2, found["dof"]) * found["u"], rel=1e-6)
             assert outcome(stored[sheet.title]) == pytest.approx(found, rel=1e-7)  # what protected view shows
 
 

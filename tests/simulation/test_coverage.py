@@ -11,6 +11,7 @@ from cds_uncertainty import read, simulation
 from cds_uncertainty.simulation import self_test
 from cds_uncertainty.simulation.coverage import coverage_of
 from cds_uncertainty.simulation.faults import FAULTS
+from cds_uncertainty.simulation.routine import ROUTINE
 from cds_uncertainty.simulation.scenarios import SCENARIOS
 from cds_uncertainty.simulation.trials import trials
 from tests.storage.builders import SAMPLE_RUNS, call
@@ -24,7 +25,7 @@ MISSED = ("one-stock", "standard-addition", "impurity")
 def test_a_few_runs_show_no_u_that_is_too_small(name):
     found = trials(name, SCENARIOS[name].build, 60)
     for measurand in found[0].scores:
-        coverage = coverage_of(found, measurand)
+        coverage = coverage_of(found, measurand, SCENARIOS[name].most_held)
         (fewest, _), (lowest, highest) = coverage.allowed(0.001)
         assert coverage.results == 60
         assert coverage.hits >= fewest
@@ -36,7 +37,26 @@ def test_a_few_runs_show_no_u_that_is_too_small(name):
 @pytest.mark.parametrize("name", [pytest.param(name, marks=[TOO_WIDE] * (name in MISSED)) for name in TARGETED])
 def test_a_thousand_runs_meet_the_targets(name):
     found = trials(name, SCENARIOS[name].build, 1000)
-    assert all(coverage_of(found, measurand).met for measurand in found[0].scores)
+    assert all(coverage_of(found, measurand, SCENARIOS[name].most_held).met for measurand in found[0].scores)
+
+
+@pytest.mark.parametrize("name", [name for name in ROUTINE if not name.endswith(("-0", "-1", "-2"))])
+def test_a_few_routine_runs_show_a_u_of_the_right_size(name):
+    coverage = coverage_of(trials(name, ROUTINE[name].build, 50), "analysed", ROUTINE[name].most_held)
+    (fewest, _), (lowest, highest) = coverage.allowed(0.001)
+    assert coverage.results == 50
+    assert coverage.hits >= fewest
+    assert lowest <= coverage.ratio <= highest
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ROUTINE)
+def test_four_thousand_routine_runs_meet_the_targets(name):
+    found = trials(name, ROUTINE[name].build, 4000)
+    assert coverage_of(found, "analysed", ROUTINE[name].most_held).met
+    if ROUTINE[name].clean:
+        assert sum(bool(trial.warnings) for trial in found) < 0.05 * 4000
+        assert sum(trial.blocked for trial in found) < 0.01 * 4000
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -44,12 +64,12 @@ def test_a_planted_fault_raises_its_warning(name):
     fault, runs = FAULTS[name], 8
     found = trials(name, partial(fault.plant, fault.sizes[-1]), runs)
     least = 2 if name == "stray-light" else 7  # a slight bend is caught in about half of the runs
-    assert sum(bool(trial.warnings & fault.warnings) for trial in found) >= least
+    assert sum(bool((trial.warnings | trial.advice) & fault.warnings) for trial in found) >= least
 
 
 def test_the_virtual_laboratory_takes_no_formula_from_the_product():
     folder = Path(simulation.__file__).parent
-    for path in (folder / "scenarios.py", *(folder / "laboratory").glob("*.py")):
+    for path in (folder / "scenarios.py", folder / "routine.py", *(folder / "laboratory").glob("*.py")):
         tree = ast.parse(path.read_text("utf-8"))
         modules = [node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)]
         assert [m for m in modules if m.startswith(("cds_", "adapters")) and ".simulation" not in m] == []

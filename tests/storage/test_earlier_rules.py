@@ -75,7 +75,7 @@ def test_a_run_that_todays_rules_refuse_still_verifies(released, monkeypatch):
     def refuse(_):
         raise refusal("too_few", "worksheet.csv", "three standards are too few.")
 
-    monkeypatch.setattr(verification, "read_plan", refuse)
+    monkeypatch.setattr(verification.Session, "plan", refuse)
     done = call("verify", released)
     assert done.exit_code == 0
     assert "mg, pass   no result" in done.stdout

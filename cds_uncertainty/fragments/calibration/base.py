@@ -11,6 +11,7 @@ from cds_uncertainty.fragments.calibration.curve import Point
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import CalibrationCurve, Omission, Source
+from cds_uncertainty.fragments.excess import Excess
 from cds_uncertainty.fragments.preparation.solution import Portion
 from cds_uncertainty.fragments.preparation.vessel import Measure
 from cds_uncertainty.fragments.response.area import Areas, Response
@@ -28,6 +29,7 @@ class Found:
     content: Quantity | None  # None if not detected
     limit: float  # the content that the noise would hide
     x: float | None = None  # on the calibration's axis, in the unit shown there
+    response: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class CalibrationKind:
         self._tag = context.builder.tag(areas.analyte)
         self.remarks: list[Remark] = []
         self.records: list[CalibrationCurve] = []
+        self.excess = Excess(context.builder, f"the standards of {areas.analyte.name}")
 
     def read_off(self, response: Response, remarks: list[Remark]) -> OnAxis:
         raise NotImplementedError
@@ -187,7 +190,7 @@ class CalibrationKind:
         remarks += self.general_remarks()
         content = builder.define(key, read.x * level, about, self._content_unit(solution), remarks)
         size = self._axis(max([point.x.value for point in read.points] or [read.x.value]))[1]
-        return Found(content, limit, read.x.value / size)
+        return Found(content, limit, read.x.value / size, response.quantity.value)
 
     def _proportional(
         self, response: Response, factor: Quantity, points: Sequence[Point], remarks: list[Remark]

@@ -29,7 +29,7 @@ class _ByTheStandards(CalibrationKind):
         contents = [self._x(series.solution).value for series in self.standards]
         kind = StraightLine if count_levels(contents) >= 3 and max(contents) > 1.3 * min(contents) else SinglePoint
         chosen = kind(self._context, self.areas, self.amount_kind)
-        chosen.records = self.records
+        chosen.records, chosen.excess = self.records, self.excess
         return chosen
 
     def found(self, series: Series, areas: Areas) -> Found:

@@ -24,7 +24,16 @@ class StraightLine(CalibrationKind):
             self._points(self.standards),
             'Add standards, or write kind = "single_point" under [calibration].',
         )
-        curve = Curve(self._builder, (self._tag,), self.areas, points, self.degree, self.from_residuals, remedy)
+        curve = Curve(
+            self._builder,
+            (self._tag,),
+            self.areas,
+            points,
+            self.excess,
+            degree=self.degree,
+            from_residuals=self.from_residuals,
+            remedy=remedy,
+        )
         axis = self._axis(max(point.x.value for point in points))
         self.records.append(record_of_curve(self._builder, self._analyte, self.name, "", curve, axis))
         return curve

@@ -10,7 +10,7 @@ from cds_uncertainty.analytes.method import Method
 from cds_uncertainty.fragments.builder import ModelBuilder
 from cds_uncertainty.fragments.calibration.curve import Curve, Point
 from cds_uncertainty.fragments.evidence import CalibrationCurve, CalibrationPoint
-from cds_uncertainty.fragments.scatter import Floats, Mean
+from cds_uncertainty.fragments.scatter import Floats, Scatter
 from cds_uncertainty.gum import Quantity, constant
 from cds_uncertainty.tables.units import BASE_SYMBOL, Unit, unit
 
@@ -53,17 +53,17 @@ def record_of_factor(
     analyte: Analyte,
     kind: str,
     label: str,
-    mean: Mean,
+    factor: Quantity,
+    found: Scatter,
+    fired: bool,
     points: Sequence[Point],
     axis: tuple[str, float],
     x_name: str,
 ) -> CalibrationCurve:
     y = np.array([point.y.value for point in points])
-    allowed = mean.scatter.u_residuals / mean.quantity.value * y if mean.scatter else np.zeros(1)
-    figures = (np.ones(len(points)), allowed, len(points) - 1, mean.fired)
-    return _record(
-        builder, analyte, kind, label, (constant(0), 1 / mean.quantity), points, axis, x_name, False, *figures
-    )
+    allowed = found.u_residuals / factor.value * y
+    figures = (np.ones(len(points)), allowed, len(points) - 1, fired)
+    return _record(builder, analyte, kind, label, (constant(0), 1 / factor), points, axis, x_name, False, *figures)
 
 
 def _record(

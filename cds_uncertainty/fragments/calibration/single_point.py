@@ -1,17 +1,19 @@
 """Single-point calibration: the mean response factor of one or more standards."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
+from statistics import fmean
 from typing import ClassVar
 
-from cds_uncertainty.fragments.builder import Key, ModelBuilder, Remark
+from cds_uncertainty.fragments.builder import ModelBuilder, Remark
 from cds_uncertainty.fragments.calibration.base import CalibrationKind, OnAxis
 from cds_uncertainty.fragments.calibration.curve import Point
 from cds_uncertainty.fragments.calibration.record import record_of_factor
-from cds_uncertainty.fragments.response.area import Areas, Response
+from cds_uncertainty.fragments.excess import unexplained
+from cds_uncertainty.fragments.response.area import Response
 from cds_uncertainty.fragments.response.readings import Series
-from cds_uncertainty.fragments.scatter import Agreement, Mean, Scatter, mean_of
-from cds_uncertainty.gum import Quantity
+from cds_uncertainty.gum import Quantity, total
 from cds_uncertainty.messages import Notice, significant
 
 
@@ -26,14 +28,52 @@ class SinglePoint(CalibrationKind):
     def read_off(self, response: Response, remarks: list[Remark]) -> OnAxis:
         standards, label = self._serving(response.series, remarks)
         if label not in self._factors:
-            points, times = self._points(standards), len(self.standards) if label else 1
-            mean = _response_factor(self._builder, (self._tag, label), self.areas, points, times)
-            axis = self._axis(max(point.x.value for point in points))
-            self.records.append(
-                record_of_factor(self._builder, self._analyte, self.name, label, mean, points, axis, self.x_name)
+            self._factors[label] = self._factor(points := self._points(standards), label), points
+        factor, points = self._factors[label]
+        response = replace(response, quantity=self._with_excess(response, points))
+        return self._proportional(response, factor, points, remarks)
+
+    def _with_excess(self, response: Response, standards: Sequence[Point]) -> Quantity:
+        """One standard shows no scatter."""
+        series, y = response.series, response.quantity
+        key = ("e", self._builder.tag(series.analyte), series.solution.name, series.label)
+        if len(standards) < 2:
+            return y
+        return y + self.excess.term(key, unexplained(f"{series.solution.name} {series.label}".strip()), abs(y.value))
+
+    def _factor(self, points: Sequence[Point], label: str) -> Quantity:
+        """Content for each unit of response, averaged over the standards as the pharmacopoeias do."""
+        builder, name, key = self._builder, self._analyte.name, ("RF", self._tag, label)
+        for point in points:
+            if point.x.value <= 0 or point.y.value <= 0:
+                problem = f'"{point.name}" holds no {name}, so it gives no response factor.'
+                raise builder.refusal(
+                    "conflict", point.response.series.solution.row, "role", problem, 'Give it the role "blank".'
+                )
+        factors = [point.x / point.y for point in points]
+        mean = fmean(factor.value for factor in factors)
+        found = self.excess.scatter_about_mean(key, factors, self.areas.precision)
+        self.excess.most_dof = len(self.standards) - 1
+        self.excess.compare((found, mean, mean / fmean(point.y.value for point in points)))
+        ordered = sorted((factor.value, point.name) for factor, point in zip(factors, points, strict=True))
+        (least, highest), (most, lowest) = ordered[0], ordered[-1]
+        message = (
+            f'The standards of {name} disagree: "{highest}" responds '
+            f"{significant(200 * (most - least) / (most + least), 3)} % "
+            f'more than "{lowest}", a scatter {found.ratio}.'
+        )
+        times = len(self.standards) if label else 1
+        alarm = self.excess.alarm("standards", found, Notice("standards_disagree", message), times)
+        counted = total(point.x / self._with_excess(point.response, points) for point in points)
+        about = f"content of {name} for each unit of response {label}".strip()
+        factor = builder.define(key, counted / len(points) if points[1:] else counted, about, "", alarm)
+        axis = self._axis(max(point.x.value for point in points))
+        self.records.append(
+            record_of_factor(
+                builder, self._analyte, self.name, label, factor, found, bool(alarm), points, axis, self.x_name
             )
-            self._factors[label] = mean.quantity, points
-        return self._proportional(response, *self._factors[label], remarks)
+        )
+        return factor
 
     def _serving(self, series: Series, remarks: list[Remark]) -> tuple[list[Series], str]:
         """The standards that serve this solution, and what to call them if they serve no other."""
@@ -45,31 +85,6 @@ class SinglePoint(CalibrationKind):
         message = f'"{series.solution.name}" has no standard before it, or none after it.'
         remarks.append(Notice("not_bracketed", f"{message} All the standards of the run are used."))
         return self.standards, ""
-
-
-def _response_factor(builder: ModelBuilder, key: Key, areas: Areas, points: Sequence[Point], times: int = 1) -> Mean:
-    """Content for each unit of response, averaged over the standards as the pharmacopoeias do."""
-    name = areas.analyte.name
-    for point in points:
-        if point.x.value <= 0 or point.y.value <= 0:
-            problem = f'"{point.name}" holds no {name}, so it gives no response factor.'
-            raise builder.refusal(
-                "conflict", point.response.series.solution.row, "role", problem, 'Give it the role "blank".'
-            )
-    factors = [(point.name, point.x / point.y) for point in points]
-
-    def disagreement(found: Scatter) -> str:
-        ordered = sorted(factors, key=lambda entry: entry[1].value)
-        (highest, least), (lowest, most) = ordered[0], ordered[-1]
-        apart = 200 * (most.value - least.value) / (most.value + least.value)
-        return (
-            f'The standards of {name} disagree: "{highest}" responds {significant(apart, 3)} % more than "{lowest}", '
-            f"a scatter {found.ratio}."
-        )
-
-    agreement = Agreement("standards", "standards_disagree", disagreement, times)
-    about = " ".join((f"content of {name} for each unit of response", *key[1:])).strip()
-    return mean_of(builder, ("RF", *key), about, factors, agreement, areas.precision)
 
 
 def _around(

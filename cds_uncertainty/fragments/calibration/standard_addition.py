@@ -60,7 +60,17 @@ class StandardAddition(CalibrationKind):
             points.append(Point((self.known(solution) or constant(0)) / sample, response))
         lines = sum(solution.role == "sample" for solution in context.observations.solutions)
         remedy = 'Add spikes, and name their sample under "unspiked".'
-        curve = Curve(builder, (self._tag, name), self.areas, points, 1, self.from_residuals, remedy, lines)
+        curve = Curve(
+            builder,
+            (self._tag, name),
+            self.areas,
+            points,
+            self.excess,
+            degree=1,
+            from_residuals=self.from_residuals,
+            remedy=remedy,
+            times=lines,
+        )
         record = record_of_curve(builder, analyte, self.name, name, curve, shown, f"{analyte.name} added")
         self.records.append(replace(record, y_label=f"{record.y_label}, scaled to the sample", external=False))
         b0, b1, _ = curve.coefficients

@@ -16,6 +16,7 @@ from cds_uncertainty.worksheet.solutions import Solution
 
 GLASS_EXPANSION = 1e-5  # borosilicate, per kelvin
 CALIBRATED_AT = 20.0  # °C
+_GLASS = ("flask", "pipette", "graduated_pipette")
 _ADJUSTABLE = ("graduated_pipette", "piston_pipette", "syringe", "dispenser")
 
 
@@ -75,7 +76,9 @@ def volume(builder: ModelBuilder, use: WareUse) -> Quantity:
         if filling := _filling(ware, nominal, use.volume.base):
             estimate, origin = filling
             about = f"filling the {listed}: {use.description}"
-            pool = f"filling, {listed if ware.filling is not _default(builder.method).filling else 'default'}"
+            pool = (
+                f"filling, {'default' if ware.filling and ware.filling is _default(builder.method).filling else listed}"
+            )
             held += builder.input((*use.key, "fill"), estimate, Source.VOLUME, about, origin, unit="ml", pool=pool)
             builder.reductions((*use.key, "fill"), Reduction("fill_better"))
         else:
@@ -110,8 +113,11 @@ def _ware(method: Method, use: WareUse) -> tuple[Ware, str]:
     }
     kind = next((kind for kind in kinds if kind in sizes), kinds[0])
     figures = {"kind": kind, "nominal": nominal}
-    for ware in (_default(method), sizes.get(kind, Ware()), named):
-        figures |= {field: getattr(ware, field) for field in ware.model_fields_set}
+    # The default is for glass. A piston has a repeatability of its own, and built-in limits where ISO lists its size.
+    unfit = set() if kind in _GLASS else {"filling"}
+    unfit |= {"tolerance"} if kind == "piston_pipette" and piston_limits(nominal.base, False) else set()
+    for ware, left_out in ((_default(method), unfit), (sizes.get(kind, Ware()), set()), (named, set())):
+        figures |= {field: getattr(ware, field) for field in ware.model_fields_set - left_out}
     size_name = f"{nominal} {kind.replace('_', ' ')}"
     return named.model_copy(update=figures), use.item if use.item and named.filling else size_name
 

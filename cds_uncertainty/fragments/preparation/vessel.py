@@ -60,8 +60,17 @@ class Vessels:
             self._devices(addition)[0],
             addition.by_difference and not key,
             self._lineage.of_standard(solution),
+            self._like(solution, addition),
         )
         return mass(self._builder, weighing)
+
+    def _like(self, solution: Solution, addition: Addition) -> str:
+        """Weighings of one substance for the standards are alike, and so are those for one sample's preparations."""
+        if self._lineage.of_standard(solution):
+            return "|".join(("standards", *addition.analytes))
+        while not solution.role and (takers := self._lineage.takers(solution.name)):
+            solution = takers[0]
+        return "|".join(("sample", solution.sample_name, *addition.analytes))
 
     def pipetted(self, solution: Solution, addition: Addition, column: Literal["aliquot", "added"]) -> Quantity:
         items = self._devices(addition)[1]

@@ -11,6 +11,8 @@ from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.gum import Estimate, Quantity, total
 from cds_uncertainty.tables.units import Figure
 
+LIKE_LOADS = 0.1  # a procedure's "about" allows 10 % (USP, General Notices)
+
 
 @dataclass(frozen=True)
 class Weighing:
@@ -20,6 +22,7 @@ class Weighing:
     balance: str | None
     by_difference: bool
     of_standard: bool
+    like: str  # what its like weighings go by: the standards, or one sample
 
 
 def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
@@ -30,9 +33,20 @@ def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
     reading = weighing.reading.base
     readings = (1, 2) if balance.by_difference or weighing.by_difference else (0,)
 
-    def error(suffix: str, about: str, estimate: Estimate, origin: str, u_at_double: float, like: str = "") -> Quantity:
+    def error(
+        suffix: str,
+        about: str,
+        estimate: Estimate,
+        origin: str,
+        u_at_double: float,
+        like: str = "",
+        first: Key = weighing.key,
+    ) -> Quantity:
+        size = builder.first_estimates.setdefault(key := (*first, suffix), estimate).u
+        if first != weighing.key and key in builder:
+            return builder[key] if estimate.u == size else estimate.u / size * builder[key]
         entry = builder.input(
-            (*weighing.key, suffix),
+            key,
             estimate,
             Source.WEIGHING,
             f"{about}: {weighing.description}",
@@ -43,7 +57,7 @@ def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
         )
         if estimate.u and weighing.key[0] == "m":  # not the mass of all the units, which no flask takes
             subject = "standards" if weighing.of_standard else "sample"
-            builder.reductions((*weighing.key, suffix), Reduction("weigh_more", subject, u_at_double / 2 / estimate.u))
+            builder.reductions(key, Reduction("weigh_more", subject, u_at_double / 2 / estimate.u))
         return entry
 
     def stated_error(suffix: str, about: str, stated: Stated, like: str = "") -> Quantity:
@@ -63,12 +77,27 @@ def mass(builder: ModelBuilder, weighing: Weighing) -> Quantity:
             terms.append(sign * error(f"res{which}", "resolution", step, "stated in the method", step.u))
         if stated := balance.linearity:
             bow, doubled = stated.spread_of(reading), stated.spread_of(2 * reading).u
-            terms.append(sign * error(f"lin{which}", "linearity", bow, stated.provenance, doubled, "balance_linearity"))
+            if bow.u and not number and not builder.is_correlated("balance_linearity", weighing.of_standard):
+                # The curve is smooth, so like loads are off alike. By difference, each has a tare of its own.
+                first = _first_like(builder, weighing, name)
+                term = error(f"lin{which}", "linearity", bow, stated.provenance, doubled, "", first)
+            else:
+                term = error(f"lin{which}", "linearity", bow, stated.provenance, doubled, "balance_linearity")
+            terms.append(sign * term)
     if certificate := balance.certificate:
         rest, doubled = (_beside_span(certificate, load) for load in (reading, 2 * reading))
         terms.append(error("cert", "certificate", Estimate(0, rest), "the balance's certificate", doubled))
     remarks: list[Remark] = [*_omissions(builder, balance, table)]
     return builder.define(weighing.key, total(terms), weighing.description, "mg", remarks)
+
+
+def _first_like(builder: ModelBuilder, weighing: Weighing, balance: str) -> Key:
+    """The first weighing of about this load, among the standards or the preparations of one sample."""
+    loads = builder.first_loads.setdefault((balance, weighing.like), {})
+    load = weighing.reading.base
+    first = next((key for key, other in loads.items() if abs(load - other) <= LIKE_LOADS * other), weighing.key)
+    loads.setdefault(first, load)
+    return first
 
 
 def _beside_span(certificate: Certificate, reading: float) -> float:

@@ -1,6 +1,7 @@
 """A solution's mean peak area, with all that can be wrong with it, and the response that follows from it."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean, median
@@ -9,16 +10,18 @@ from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.fragments.builder import Key, ModelBuilder, Remark, rectangular
 from cds_uncertainty.fragments.evidence import Omission, Source
+from cds_uncertainty.fragments.excess import Excess, unexplained
+from cds_uncertainty.fragments.excess_fit import fit_constant
 from cds_uncertainty.fragments.reductions import Reduction, another_injection
 from cds_uncertainty.fragments.response.injection_volume import InjectionVolumes
 from cds_uncertainty.fragments.response.observations import Observations
 from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.fragments.response.repeatability import Repeatability
-from cds_uncertainty.fragments.response.sequence_drift import sequence_drift
-from cds_uncertainty.fragments.scatter import Agreement, mean_of
+from cds_uncertainty.fragments.response.sequence_drift import sample_trends, sequence_drift
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Estimate, Quantity, constant, total
 from cds_uncertainty.messages import Notice, refusal
+from cds_uncertainty.worksheet.solutions import Solution
 
 
 def no_repeatability(analyte: Analyte) -> list[Remark]:
@@ -49,7 +52,10 @@ class Response:
 class Areas:
     """One analyte's areas throughout the run."""
 
-    def __init__(self, builder: ModelBuilder, observations: Observations, analyte: Analyte) -> None:
+    def __init__(
+        self, builder: ModelBuilder, observations: Observations, analyte: Analyte, calibrant: "Areas | None" = None
+    ) -> None:
+        """`calibrant` lends its repeatability to an impurity that has none of its own."""
         self._builder, self._observations, self.analyte = builder, observations, analyte
         self._tag = builder.tag(analyte)
         self.all_series = observations.all_series(analyte)
@@ -59,8 +65,12 @@ class Areas:
             method.calibration.traits.needs_all_peaks and analyte is method.main and len(method.analytes) > 1
         )
         made = [series for series in self.all_series if series.is_evidence]
-        self.repeatability = Repeatability(analyte, made, method.calibration.excess)
+        self.repeatability: Repeatability = Repeatability(
+            analyte, made, method.calibration.excess, calibrant.repeatability if calibrant else None
+        )
         self._drift = None if self._is_reference else sequence_drift(made)
+        self._trends = {} if self._is_reference else sample_trends(made, self.repeatability.stated)
+        self._blank_excess = Excess(builder, f"the blanks of {analyte.name}", fit_constant)
         self._volumes = InjectionVolumes(builder, self.all_series)
 
     @property
@@ -74,8 +84,8 @@ class Areas:
     def _key(self, series: Series, suffix: str = "") -> Key:
         return ("A", self._tag, series.solution.name, series.label, suffix)
 
-    def _about(self, series: Series, what: str) -> str:
-        where = f"{series.solution.name}, {series.label}" if series.label else series.solution.name
+    def _about(self, series: Series, what: str, where: str = "") -> str:
+        where = where or (f"{series.solution.name}, {series.label}" if series.label else series.solution.name)
         return f"{what}: {self._tag} in {where}" if self._tag else f"{what}: {where}"
 
     def response(self, series: Series, internal: "Areas | None", from_residuals: bool = False) -> Response:
@@ -101,7 +111,7 @@ class Areas:
 
     def area(self, series: Series, from_residuals: bool = False) -> tuple[Quantity, Quantity]:
         """The area, and the input that holds its mean and repeatability."""
-        remarks: list[Remark] = list(series.notices)
+        remarks: list[Remark] = [*series.notices, *self._trends.get(series.solution.name, ())]
         mean, noise = self._mean(series, from_residuals, remarks)
         relative = [*self._common_integration(series), *self._sequence_drift(series, remarks)]
         terms = [mean * (1 + total(relative)), *noise, *self._own_integration(series, remarks)]
@@ -116,7 +126,7 @@ class Areas:
             and not self._is_internal
             and (subtract == "all" or (subtract == "samples" and role != "standard"))
         ):
-            terms.append(-self._blank(from_residuals))
+            terms += [-self._blank(from_residuals), self._own_blank(series)]
         return self._builder.define(
             self._key(series), total(terms), self._about(series, "peak area"), "", remarks
         ), mean
@@ -128,13 +138,38 @@ class Areas:
     def _term(
         self, series: Series, suffix: str, estimate: Estimate, source: Source, what: str, origin: str
     ) -> Quantity:
-        """A term that a solution has once, whichever of its injections are meant."""
-        like = (str(source), self.analyte.name, series.solution.role == "standard")
-        key = ("A", self._tag, series.solution.name, "", suffix)
-        term = self._builder.input(key, estimate, source, self._about(series, what), origin, like=like)
-        if source == Source.DRIFT:
-            self._builder.reductions(key, Reduction("inject_sooner"))
-        return term
+        """A systematic error. Like preparations have one, so it neither averages down nor explains their scatter."""
+        builder, solution = self._builder, series.solution
+        like = (str(source), self.analyte.name, solution.role == "standard")
+        alike = self._alike(solution)
+        if (
+            self._counts[alike] > 1
+            and alike
+            and estimate.u
+            and not estimate.value
+            and not builder.is_correlated(like[0], like[2])
+        ):
+            key = ("A", self._tag, *alike, suffix)
+            return builder.shared(
+                key, estimate, source, self._about(series, what, " ".join(filter(None, alike))), origin
+            )
+        key = ("A", self._tag, solution.name, "", suffix)
+        return builder.input(key, estimate, source, self._about(series, what), origin, like=like)
+
+    @cached_property
+    def _counts(self) -> Counter[tuple[str, str] | bool | None]:
+        """Of the solutions that are alike, and of those that age: the standards (True) and the others."""
+        solutions = self._observations.solutions
+        aged = (solution.role == "standard" for solution in solutions if solution.role not in ("blank", "suitability"))
+        return Counter([*map(self._alike, solutions), *aged])
+
+    def _alike(self, solution: Solution) -> tuple[str, str] | None:
+        """What like preparations go by. Standards, and additions to a sample, differ in level, and so have none."""
+        if solution.role == "blank":
+            return "the blanks", ""
+        if solution.role == "spike" and not self._builder.method.calibration.traits.adds_to_sample:
+            return "the spikes", solution.unspiked or ""
+        return (solution.sample_name, solution.test or "") if solution.role in ("sample", "check") else None
 
     def _stated(self, stated: Stated, series: Series, key: str, remarks: list[Remark]) -> Estimate:
         estimate = stated.error_of(series.mean) if key == "drift_per_hour" else stated.spread_of(series.mean)
@@ -223,13 +258,11 @@ class Areas:
     def _sequence_drift(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
         if self._drift is None:
             return []
-        remarks.append(self._drift.notice)
+        remarks += self._drift.notices
         if not series.positions or not self._builder.method.calibration.excess:
             return []
         about, origin = f"drift of {self.analyte.name} with each injection", "this run: the trend, not corrected for"
-        slope = self._builder.input(
-            ("f_sequence", self._tag), Estimate(0, abs(self._drift.slope)), Source.DRIFT, about, origin
-        )
+        slope = self._builder.input(("f_sequence", self._tag), Estimate(0, self._drift.u), Source.DRIFT, about, origin)
         return [slope * (fmean(series.positions) - self._drift.centre)]
 
     def _ageing(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
@@ -242,8 +275,21 @@ class Areas:
                 remarks.append(Omission(Source.DRIFT, f"The stability of {name} in solution. {remedy}"))
             return []
         hourly = self._stated(stated, series, "drift_per_hour", remarks)
-        estimate = replace(hourly, value=-hourly.value * hours, u=hourly.u * hours)
-        return [self._term(series, "drift", estimate, Source.DRIFT, f"drift in {hours:.3g} h", stated.provenance)]
+        builder, of_standard, about = self._builder, series.solution.role == "standard", f"drift in {hours:.3g} h"
+        if builder.is_correlated("drift", of_standard) or self._counts[of_standard] < 2:
+            estimate = replace(hourly, value=-hourly.value * hours, u=hourly.u * hours)
+            key: Key = ("A", self._tag, series.solution.name, "", "drift")
+            term = self._term(series, "drift", estimate, Source.DRIFT, about, stated.provenance)
+        else:
+            # Solutions of one sort age at one rate.
+            whose, size = "standards" if of_standard else "samples", series.mean if stated.is_relative else 1.0
+            key, rate = ("drift", self._tag, whose), stated.error_of(1.0)
+            about = f"drift of {name} in an hour, in the {whose}"
+            term = -hours * size * builder.input(key, rate, Source.DRIFT, about, stated.provenance)
+            if not math.isclose(hourly.value, size * rate.value):  # its value is in % and its u is not, or the reverse
+                term -= hours * (hourly.value - size * rate.value)
+        builder.reductions(key, Reduction("inject_sooner"))
+        return [term]
 
     def _hours(self, series: Series) -> float | None:
         solution = series.solution
@@ -295,9 +341,21 @@ class Areas:
                 "the method subtracts a blank.",
                 "Add a row with the role blank.",
             )
-        parts = [(s.name, self.area(self._observations.series(s, self.analyte), from_residuals)[0]) for s in blanks]
-        agreement = Agreement("blanks", "blanks_disagree", lambda s: f"The blanks of {name} scatter, {s.ratio}.")
-        return mean_of(builder, key, f"mean area of {name} in the blanks", parts, agreement, 0).quantity
+        all_series = [self._observations.series(solution, self.analyte) for solution in blanks]
+        parts = [(series, self.area(series, from_residuals)[0]) for series in all_series]
+        found = self._blank_excess.scatter_about_mean(key, [area for _, area in parts], 0)
+        self._blank_excess.compare((found, 0.0, 1.0))
+        notice = Notice("blanks_disagree", f"The blanks of {name} scatter, {found.ratio}.")
+        mean = total(area + self._own_blank(series) for series, area in parts) / len(parts)
+        about = f"mean area of {name} in the blanks"
+        return builder.define(key, mean, about, "", self._blank_excess.alarm("blanks", found, notice))
+
+    def _own_blank(self, series: Series) -> Quantity:
+        """Each solution holds a blank of its own, which differs from their mean as they do."""
+        if not self._blank_excess.fit.weight:
+            return constant(0)
+        key, about = ("e_blank", self._tag, series.solution.name), f"the blank's {unexplained(series.solution.name)}"
+        return self._blank_excess.term(key, about, 0.0, pooled=False)
 
 
 def _common(series: Series) -> float:

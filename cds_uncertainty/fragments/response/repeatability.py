@@ -12,7 +12,7 @@ import numpy as np
 
 from cds_uncertainty.analytes.analyte import Analyte
 from cds_uncertainty.analytes.stated import Stated
-from cds_uncertainty.fragments.false_alarms import fires, p_of_variance_ratio
+from cds_uncertainty.fragments.false_alarms import belief, fires, p_of_variance_ratio
 from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.gum import Estimate
 from cds_uncertainty.messages import Notice, significant
@@ -68,7 +68,10 @@ def _relative_variance(groups: Sequence[_Replicates]) -> float:
 
 
 class Repeatability:
-    def __init__(self, analyte: Analyte, all_series: Sequence[Series], excess: bool) -> None:
+    def __init__(
+        self, analyte: Analyte, all_series: Sequence[Series], excess: bool, lender: "Repeatability | None" = None
+    ) -> None:
+        self._lender, self._belief = lender, 0.0
         self._analyte, self._by = analyte, "range" if analyte.repeatability == "range" else "pooled"
         usable = (s for s in all_series if s.detected and len(s.readings) > 1 and not s.clipped)
         groups = [_replicates(series, analyte.repeatability == "range") for series in usable]
@@ -79,7 +82,7 @@ class Repeatability:
         for group in groups:
             if group.series.mean > 0 and group.series.solution.role != "blank":
                 pooled.append(group)
-            elif not self._stated(group.series):
+            elif not self.stated(group.series):
                 self._set_apart(group, ())
         self._pooled, self._p2, self._excess = pooled, 0.0, excess
         self._contradiction = self._against_stated(pooled)
@@ -93,7 +96,7 @@ class Repeatability:
     def available(self) -> bool:
         return bool(self._pooled) or isinstance(self._analyte.repeatability, Stated)
 
-    def _stated(self, series: Series) -> Stated | None:
+    def stated(self, series: Series) -> Stated | None:
         analyte = self._analyte
         if analyte.sample_repeatability and series.solution.role in ("sample", "spike"):
             return analyte.sample_repeatability
@@ -132,7 +135,7 @@ class Repeatability:
     def _against_stated(self, groups: Sequence[_Replicates]) -> Notice | None:
         ratios, stated_dof = [], math.inf
         for group in groups:
-            if stated := self._stated(group.series):
+            if stated := self.stated(group.series):
                 error = stated.error_of(group.series.mean)
                 allowed = max(error.u**2, group.series.noise_variance)
                 ratios += [(group.variance / allowed, group.dof)] if allowed else []
@@ -140,7 +143,8 @@ class Repeatability:
         if not (dof := sum(dof for _, dof in ratios)):
             return None
         ratio = sum(ratio * dof for ratio, dof in ratios) / dof
-        if not fires("replicates", p_of_variance_ratio(ratio, dof, stated_dof)):
+        self._belief = belief("replicates", p := p_of_variance_ratio(ratio, dof, stated_dof))
+        if not fires("replicates", p):
             return None
         return Notice(
             "replicates_scatter",
@@ -149,22 +153,31 @@ class Repeatability:
             + ("The run's own figure is used." if self._excess else "U is too small."),
         )
 
-    def of(self, series: Series) -> Spread | None:
-        """None if there are no data."""
-        name, stated = self._analyte.name, self._stated(series)
-        observed = self._own.get((series.solution.name, series.label))
+    def of(self, series: Series, own: bool = True) -> Spread | None:
+        """None if there are no data. `own` is False for the series of another analyte."""
+        name, stated = self._analyte.name, self.stated(series)
+        observed = self._own.get((series.solution.name, series.label)) if own else None
         if observed is None and self._pooled:
             estimate = Estimate(0, math.sqrt(self._expected(series)), dof=self._dof)
             how = "ranges of replicates" if self._analyte.repeatability == "range" else "replicates"
             observed = Spread(estimate, f"this run: {how}, pooled", f"repeatability of {name}", (), self._by)
         if stated is None:
-            return observed
+            return observed or self._borrowed(series)
         notices = ((self._contradiction,) if self._contradiction else ()) + (observed.notices if observed else ())
         estimate = stated.spread_of(series.mean)
         if notices and self._excess and observed and observed.estimate.u > estimate.u:
             return replace(observed, notices=notices)
+        if self._belief and self._excess and observed and observed.estimate.u > estimate.u:
+            share, seen = self._belief, observed.estimate
+            u, inverse = estimate.u + share * (seen.u - estimate.u), (1 - share) / estimate.dof + share / seen.dof
+            estimate = replace(estimate, u=u, dof=1 / inverse)
         which = "sample " if stated is self._analyte.sample_repeatability else ""
         return Spread(estimate, stated.provenance, f"stated {which}repeatability of {name}", notices)
+
+    def _borrowed(self, series: Series) -> Spread | None:
+        """The calibrant's relative figure, in its pool. A smaller peak's noise comes on top."""
+        spread = self._lender.of(series, own=False) if self._lender else None
+        return spread and replace(spread, origin=f"{spread.origin}, of its calibrant", notices=(), measured_by="")
 
 
 def _rsd(group: _Replicates) -> str:

@@ -1,15 +1,16 @@
 """One analyte in one preparation: from the content found in the injected solution to the result's unit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import fmean
 
 from cds_uncertainty.analytes.stated import Stated
 from cds_uncertainty.fragments.builder import Remark
 from cds_uncertainty.fragments.calibration.base import CalibrationKind, Found
 from cds_uncertainty.fragments.calibration.record import content_unit
 from cds_uncertainty.fragments.context import RunContext
-from cds_uncertainty.fragments.evidence import Source
+from cds_uncertainty.fragments.excess import Excess, unexplained
 from cds_uncertainty.fragments.preparation.molar_mass import converted
 from cds_uncertainty.fragments.preparation.solution import Portion
 from cds_uncertainty.fragments.response.area import Areas
@@ -18,12 +19,12 @@ from cds_uncertainty.fragments.result.basis import Basis, amount_kind, basis_of
 from cds_uncertainty.fragments.result.recovery import Divisor, recovery
 from cds_uncertainty.fragments.result.user_terms import with_precision, with_terms
 from cds_uncertainty.gum import Quantity, constant, total
-from cds_uncertainty.messages import Place, refusal
+from cds_uncertainty.messages import Notice, Place, refusal
 from cds_uncertainty.tables.units import CONCENTRATIONS, alike
 from cds_uncertainty.worksheet.solutions import Addition, Solution
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Determination:
     """In the result's unit."""
 
@@ -35,17 +36,36 @@ class Determination:
     doubtful: bool = False  # detected in only some injections
     remarks: tuple[Remark, ...] = ()
     known: Quantity | None = None
+    response: float = 0.0
 
 
 class Determinations:
     def __init__(self, context: RunContext, areas: Areas, calibration: CalibrationKind) -> None:
         self._context, self._builder, self.areas, self.calibration = context, context.builder, areas, calibration
         self._analyte, self._traits = areas.analyte, context.builder.method.calibration.traits
+        stated, settings = self._analyte.recovery, context.builder.method.calibration
+        self._recovered_role = "check" if stated and stated.measured_by == "reference_material" else "spike"
+        self._excess = Excess(context.builder, f"the recoveries of {self._analyte.name}")
+        # Spikes scatter as samples do, also where the recovery itself is entered.
+        self._shows_excess = (
+            settings.traits.measures_recovery
+            and settings.traits.takes_recovery
+            and settings.standards != "procedure"
+            and sum(solution.role == self._recovered_role for solution in context.observations.solutions) > 1
+        )
 
     def _found(self, solution: Solution) -> tuple[Series, Found]:
         series = self._context.observations.series(solution, self._analyte)
         require_unclipped(series)
-        return series, self.calibration.found(series, self.areas)
+        found = self.calibration.found(series, self.areas)
+        recovered = solution.role in ("sample", self._recovered_role) or bool(self._lineage_rows(solution))
+        if found.content is None or not (self._shows_excess and recovered):
+            return series, found
+        key, about = (
+            ("e_R", self._builder.tag(self._analyte), solution.name),
+            f"the recovery's {unexplained(solution.name)}",
+        )
+        return series, replace(found, content=found.content * (1 + self._excess.term(key, about, 1.0)))
 
     def _known(self, solution: Solution) -> Quantity | None:
         return self._context.solutions.known(solution.name, self._analyte.name, self.calibration.amount_kind)
@@ -130,6 +150,7 @@ class Determinations:
             bool(series.missed),
             series.notices,
             None if known is None else self._in_result_unit(known / portion, basis),
+            found.response,
         )
 
     def _bears_losses(self, solution: Solution) -> bool:
@@ -161,30 +182,36 @@ class Determinations:
     def _finished(self, solution: Solution, result: Quantity, basis: Basis, divisor: Divisor | None) -> Quantity:
         builder, analyte = self._builder, self._analyte
         if divisor:
-            result /= divisor.quantity
-            if divisor.excess:
-                key, about = (
-                    ("e", "R", builder.tag(analyte), solution.name, ""),
-                    f"recovery of this preparation: {solution.name}",
-                )
-                result /= builder.input(
-                    key, divisor.excess, Source.EXCESS, about, "this run: excess scatter", pool=divisor.pool
-                )
+            result = result if divisor.test else result / divisor.quantity
             if basis.unit == builder.method.result.unit:
                 result = with_terms(builder, analyte, solution, result, basis.unit)
         result = with_precision(builder, analyte, solution, result, basis.unit)
+        remarks = list(divisor.remarks) if divisor else []
+        if divisor and divisor.test:
+            result, said = divisor.counted(builder, result)
+            remarks += said
         about = f"{analyte.name}, from {solution.name}"
-        return builder.define(
-            ("X", builder.tag(analyte), solution.name),
-            result,
-            about,
-            basis.unit.symbol,
-            divisor.remarks if divisor else (),
-        )
+        return builder.define(("X", builder.tag(analyte), solution.name), result, about, basis.unit.symbol, remarks)
 
     @cached_property
     def _recovery(self) -> Divisor:
-        return recovery(self._builder, self._analyte, self.recoveries, self.areas.precision)
+        return recovery(self._builder, self._analyte, self._mean_recovery)
+
+    def _mean_recovery(self, by: str) -> tuple[Quantity, str] | None:
+        builder, name = self._builder, self._analyte.name
+        if not (parts := self.recoveries(by)):
+            return None
+        key, recoveries = ("R", builder.tag(name), by), [part for _, part in parts]
+        found = self._excess.scatter_about_mean(key, recoveries, self.areas.precision)
+        if self._shows_excess:
+            # The excess is relative to all that a spike holds, and not only to what was added.
+            solutions = [builder.worksheet.solutions[solution] for solution, _ in parts]
+            contents = [(self._found(s)[1].content or constant(0)) / (self._known(s) or 1) for s in solutions]
+            self._excess.compare((found, fmean(content.value for content in contents), 1.0))
+        listed = ", ".join(f"{100 * part.value:.1f}" for part in recoveries)
+        notice = Notice("recoveries_disagree", f"The recoveries of {name} ({listed} %) scatter, {found.ratio}.")
+        alarm, mean = self._excess.alarm("spikes", found, notice), total(recoveries) / len(parts)
+        return builder.define(key, mean, f"recovery of {name} in this run", "", alarm), parts[0][0]
 
     def recoveries(self, by: str) -> list[tuple[str, Quantity]]:
         if self._traits.standards_from_sample:

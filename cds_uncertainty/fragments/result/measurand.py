@@ -3,15 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
 
 from cds_uncertainty.analytes.analyte import Analyte
-from cds_uncertainty.fragments.builder import Key, Pooling, Remark
+from cds_uncertainty.fragments.builder import Key, Remark
 from cds_uncertainty.fragments.context import RunContext
 from cds_uncertainty.fragments.evidence import Omission, Source
+from cds_uncertainty.fragments.excess_fit import paule_mandel
 from cds_uncertainty.fragments.reductions import Reduction
 from cds_uncertainty.fragments.result.basis import Basis
-from cds_uncertainty.fragments.scatter import Agreement, Scatter, mean_of, scatter_about_mean
-from cds_uncertainty.gum import Estimate, Quantity, total
+from cds_uncertainty.fragments.scatter import ResidualSD, scatter_about_mean
+from cds_uncertainty.gum import Estimate, Input, Quantity
+from cds_uncertainty.gum.propagation import ObservedScatter
 from cds_uncertainty.messages import Notice
 from cds_uncertainty.worksheet.solutions import Solution
 
@@ -24,7 +29,7 @@ class BetweenUnits:
 
     relative: Estimate
     origin: str
-    pooling: Pooling | None = None  # where the result's own preparations gave it
+    observed: ObservedScatter | None = None  # where the result's own preparations gave it
 
 
 def whole_units(context: RunContext, parts: Parts) -> list[int]:
@@ -43,28 +48,6 @@ def units_analysed(context: RunContext, parts: Parts) -> int:
     return sum(row.units or 0 for row in rows) + sum(count for count, _ in powders)
 
 
-def analysed(
-    context: RunContext, key: Key, analyte: Analyte, parts: Parts, unit: str, precision: float, times: int
-) -> Quantity:
-    """The mean of the preparations."""
-    builder, sample = context.builder, parts[0][0].sample_name
-    if len(parts) == 1:
-        return parts[0][1]
-    about = f"{analyte.name} in {sample}"
-    if counts := whole_units(context, parts):
-        weights = [count / counts[0] for count in counts]
-        mean = total(weight * part for weight, (_, part) in zip(weights, parts, strict=True)) / sum(weights)
-        return builder.define(("X", *key, "mean"), mean, about, unit)
-
-    def disagreement(found: Scatter) -> str:
-        listed = ", ".join(f"{part.value:.5g}" for _, part in parts[:10])
-        return f'The preparations of "{sample}" give {listed} {unit} of {analyte.name}, a scatter {found.ratio}.'
-
-    agreement = Agreement("preparations", "preparations_disagree", disagreement, times)
-    named = [(solution.name, part) for solution, part in parts]
-    return mean_of(builder, ("X", *key, "mean"), about, named, agreement, precision, unit).quantity
-
-
 def between_units_in_run(context: RunContext, analyte: Analyte, parts: Parts, mean: float) -> BetweenUnits | None:
     """From preparations of whole units: their scatter, less what the measurement explains."""
     counts = whole_units(context, parts)
@@ -75,11 +58,19 @@ def between_units_in_run(context: RunContext, analyte: Analyte, parts: Parts, me
     if not found.observed:
         return None
     origin = f"this run: {len(parts)} preparations of {parts[0][0].sample_name}"
-    if found.excess <= 0:
-        upper = Estimate(0, math.sqrt(found.observed) / abs(mean), dof=found.dof)
-        return BetweenUnits(upper, f"{origin}, as an upper bound: the measurement explains all their scatter")
-    pooling = Pooling(f"{analyte.name} between units of {parts[0][0].sample_name}", found.dof, found.visible)
-    return BetweenUnits(Estimate(0, math.sqrt(found.excess) / abs(mean), dof=found.dof), origin, pooling)
+    variances, axes = np.linalg.eigh(found.expected)
+    excess = (
+        context.builder.observed(
+            key, ResidualSD(math.sqrt(paule_mandel((axes.T @ found.seen) ** 2, np.maximum(variances, 0))), found.size)
+        ).sd
+        ** 2
+    )
+    # What the measurement could hide is the least that counts, so that the term does not vanish as the two meet.
+    hidden = min(found.observed, found.explained)
+    origin += ", as an upper bound: the measurement explains most of their scatter" if excess < hidden else ""
+    pool, weight = f"{analyte.name} between units of {parts[0][0].sample_name}", excess / (max(excess, hidden) or 1)
+    estimate = Estimate(0, math.sqrt(max(excess, hidden)) / abs(mean), dof=found.dof)
+    return BetweenUnits(estimate, origin, ObservedScatter(pool, found.dof, weight, beside=set(found.visible)))
 
 
 def between_units_stated(analyte: Analyte, basis: Basis, mean: float) -> BetweenUnits | None:
@@ -107,11 +98,12 @@ def of_the_batch(
     share = 1 / units if measurand == "batch_mean" else 1 + builder.method.result.any_unit_counts_mean / units
     estimate = replace(between.relative, u=between.relative.u * abs(mean.value) * math.sqrt(share))
     what = f"scatter between units, for {about} from {units} analysed"
-    pool = between.pooling.pool if between.pooling else None
-    remarks += [between.pooling] if between.pooling else []
+    pool = between.observed.pool if between.observed else None
     sampling = builder.input(
         ("sampling", *key, measurand), estimate, Source.SAMPLING, what, between.origin, unit=unit, pool=pool
     )
+    if between.observed:
+        builder.model.add_excess(between.observed, cast(Input, sampling))
     of_twice = (share + (measurand == "any_unit")) / 2
     reduction = Reduction("more_units", f"{2 * units} units in place of {units}", math.sqrt(of_twice / share))
     builder.reductions(("sampling", *key, measurand), reduction)

@@ -1,7 +1,7 @@
 """Recovery: entered or measured in the run, and corrected for or not (Eurachem QUAM 2012, 7.16 and A4)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from cds_uncertainty.analytes.analyte import Analyte
@@ -9,12 +9,15 @@ from cds_uncertainty.fragments.builder import ModelBuilder, Remark
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.false_alarms import fires, p_of_t
 from cds_uncertainty.fragments.reductions import Reduction
-from cds_uncertainty.fragments.scatter import Agreement, Mean, mean_of
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Estimate, Quantity, constant
 from cds_uncertainty.messages import Notice, refusal, significant
 
-Measured = Callable[[str], Sequence[tuple[str, Quantity]]]  # "spikes" or "reference_material" -> each one's recovery
+# From "spikes" or "reference_material" to their mean recovery in this run, and the name of the first.
+Measured = Callable[[str], tuple[Quantity, str] | None]
+# A recovery called insignificant is left out if its u is at most a third or so of the rest (Eurachem QUAM 2012, 7.2.2).
+# From there to twice that it comes in by degrees, so that U has no step.
+NEGLIGIBLE = 0.35
 
 
 @dataclass(frozen=True)
@@ -23,22 +26,35 @@ class Divisor:
 
     quantity: Quantity
     remarks: tuple[Remark, ...] = ()
-    excess: Estimate | None = None  # relative: how much one preparation's recovery differs from the mean
-    pool: str | None = None
+    test: str = ""  # the t test in words, if that found no bias. The quantity is then 1, and may be left out
+    u: float = 0.0  # of the recovery
+
+    def counted(self, builder: ModelBuilder, result: Quantity) -> tuple[Quantity, list[Remark]]:
+        """For a result that is complete but for this."""
+        rest = builder.budget(result).u / abs(result.value) if result.value else math.inf
+        share = min(max(self.u / rest / NEGLIGIBLE - 1, 0.0), 1.0) if rest else float(self.u > 0)
+        if not share:
+            omitted = Omission(
+                Source.RECOVERY, f"{self.test}, not significantly off 100 %: neither corrected nor counted."
+            )
+            return result, [omitted, *(r for r in builder.remarks(self.quantity) if isinstance(r, Notice))]
+        message = (
+            f"{self.test}, but its u of {significant(100 * self.u, 2)} % is too large beside the rest of the budget "
+            "to call it insignificant. It is not corrected, but counted in U. Determine it more closely."
+        )
+        divisor = self.quantity if share == 1 else 1 + share * (self.quantity - 1)
+        return result / divisor, [Notice("recovery_poorly_known", message)]
 
 
-def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precision: float) -> Divisor:
+def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured) -> Divisor:
     stated, name, settings = analyte.recovery, analyte.name, builder.method.calibration
     if settings.standards == "procedure" or not settings.traits.takes_recovery:
         return Divisor(constant(1))
     remarks: list[Remark] = []
-    mean = None
     if stated and stated.central:
         found = stated_input(builder, ("R", builder.tag(analyte)), stated, Source.RECOVERY, f"recovery of {name}")
         if spikes := measured("spikes"):
-            remarks += _against_spikes(
-                builder, name, found, _mean(builder, analyte, "spikes", spikes, precision).quantity
-            )
+            remarks += _against_spikes(builder, name, found, spikes[0])
     elif stated and stated.spread:
         raise refusal(
             "missing",
@@ -46,14 +62,11 @@ def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precis
             f'analyte "{name}", recovery: no value is given.',
             "Write value = 1 if none is corrected for.",
         )
-    elif parts := measured(by := (stated and stated.measured_by) or "spikes"):
-        mean = _mean(builder, analyte, by, parts, precision)
-        found = mean.quantity
+    elif mean := measured((stated and stated.measured_by) or "spikes"):
+        found, first = mean
         if not 0.02 <= found.value <= 3:
             problem = f"the recovery of {name} comes out as {significant(100 * found.value, 3)} %"
-            raise refusal(
-                "out_of_range", builder.worksheet.path.name, f"{problem}.", f"Check the amounts in {parts[0][0]}."
-            )
+            raise refusal("out_of_range", builder.worksheet.path.name, f"{problem}.", f"Check the amounts in {first}.")
         if stated is None:
             message = f"The results of {name} are divided by the spikes' recovery, {100 * found.value:.1f} %."
             remarks.append(
@@ -68,24 +81,7 @@ def recovery(builder: ModelBuilder, analyte: Analyte, measured: Measured, precis
     else:
         remedy = "Add recovery to the analyte, or spikes to the run."
         return Divisor(constant(1), (Omission(Source.RECOVERY, f"The recovery of {name}, taken as 100 %. {remedy}"),))
-    divisor = _treated(builder, analyte, found, stated.treatment if stated else "corrected", remarks)
-    excess = mean and mean.excess
-    relative = Estimate(1, excess.u / found.value, dof=excess.dof) if excess else None
-    return Divisor(divisor, tuple(remarks), relative, f"scatter of {_about(name)}")
-
-
-def _about(name: str) -> str:
-    return f"recovery of {name} in this run"
-
-
-def _mean(
-    builder: ModelBuilder, analyte: Analyte, by: str, parts: Sequence[tuple[str, Quantity]], precision: float
-) -> Mean:
-    listed = ", ".join(f"{100 * part.value:.1f}" for _, part in parts)
-    agreement = Agreement(
-        "spikes", "recoveries_disagree", lambda s: f"The recoveries of {analyte.name} ({listed} %) scatter, {s.ratio}."
-    )
-    return mean_of(builder, ("R", builder.tag(analyte), by), _about(analyte.name), parts, agreement, precision)
+    return _treated(builder, analyte, found, stated.treatment if stated else "corrected", remarks)
 
 
 def _against_spikes(builder: ModelBuilder, name: str, entered: Quantity, spiked: Quantity) -> list[Remark]:
@@ -101,19 +97,14 @@ def _against_spikes(builder: ModelBuilder, name: str, entered: Quantity, spiked:
 
 def _treated(
     builder: ModelBuilder, analyte: Analyte, found: Quantity, treatment: str, remarks: list[Remark]
-) -> Quantity:
+) -> Divisor:
     if treatment == "corrected":
-        return found
+        return Divisor(found, tuple(remarks))
     budget, bias = builder.budget(found), found.value - 1
     t = abs(bias) / budget.u if budget.u else math.inf if bias else 0.0
     test = f"The recovery of {analyte.name} is {100 * found.value:.2f} % (t = {t:.2f})"
-    if treatment == "insignificant":
-        if p_of_t(t, budget.dof) >= 0.05:
-            remarks += [
-                Omission(Source.RECOVERY, f"{test}, not significantly off 100 %: neither corrected nor counted.")
-            ]
-            remarks += [remark for remark in builder.remarks(found) if isinstance(remark, Notice)]
-            return constant(1)
+    may_be_left_out = treatment == "insignificant" and p_of_t(t, budget.dof) >= 0.05
+    if treatment == "insignificant" and not may_be_left_out:
         message = (
             f"{test}, significantly off 100 %, against what the method says. It is not corrected, but counted in U."
         )
@@ -123,4 +114,4 @@ def _treated(
         ("R_bias", builder.tag(analyte)), Estimate(1, abs(bias)), Source.RECOVERY, about, origin
     )
     builder.reductions(("R_bias", builder.tag(analyte)), Reduction("less_bias"))
-    return (found - bias) * uncorrected
+    return Divisor((found - bias) * uncorrected, tuple(remarks), test if may_be_left_out else "", budget.u)

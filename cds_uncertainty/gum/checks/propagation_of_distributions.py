@@ -122,7 +122,7 @@ def monte_carlo(
     if not math.isfinite(high - low) or (fewest_dof > 2 and not math.isfinite(u)):
         remedy = "Check the inputs' uncertainties."
         raise refusal("not_computable", "", f"overflow: the Monte Carlo values of {name} are too large.", remedy)
-    expanded = coverage_factor(budget.dof, coverage) * budget.u
+    expanded = coverage_factor(budget.k_dof, coverage, round_dof=False) * budget.u
     linear = (budget.value - expanded, budget.value + expanded)
     tolerance = numerical_tolerance(budget.u or (u if fewest_dof > 2 else (high - low) / 4), digits)
     distance = max(abs(linear[0] - low), abs(linear[1] - high))

@@ -6,12 +6,14 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
+from typing import cast
 
 from cds_uncertainty.gum.files.evaluation import NamedPair
 from cds_uncertainty.gum.files.model_file import MOST_CORRELATIONS, ModelFile
-from cds_uncertainty.gum.graph.quantity import Quantity, constant
+from cds_uncertainty.gum.graph.quantity import Input, Quantity, constant
 from cds_uncertainty.gum.graph.walks import ancestors
 from cds_uncertainty.gum.model import Model
+from cds_uncertainty.gum.propagation import ObservedScatter
 from cds_uncertainty.gum.wording import at, listed, nearest
 from cds_uncertainty.messages import InputError, Notice, Place, refusal
 
@@ -24,6 +26,11 @@ def build(file: ModelFile, skip: Sequence[tuple[str, str]] = ()) -> tuple[Model,
     for name, stated in file.inputs.items():
         labels = dict(stated.labels)
         model.input(name, stated.estimate, pool=labels.pop("pool", None) or None, **labels)
+    model.round_dof = file.round_dof
+    for pool, dof, weight, excess, beside in file.scatters:
+        scatter = ObservedScatter(pool, dof, weight, beside={cast(Input, model[name]) for name in beside})
+        for name in excess:
+            model.add_excess(scatter, cast(Input, model[name]))
 
     def named(name: str) -> Quantity:
         return model[name] if name in model else constant(math.pi)

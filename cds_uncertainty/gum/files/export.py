@@ -9,7 +9,7 @@ from cds_uncertainty.gum.graph.quantity import Definition, Input, Quantity
 from cds_uncertainty.gum.graph.rendering import Notation, render
 from cds_uncertainty.gum.graph.walks import equations, inputs_of
 from cds_uncertainty.gum.model import Budget
-from cds_uncertainty.gum.propagation import BudgetLine
+from cds_uncertainty.gum.propagation import ObservedScatter
 from cds_uncertainty.messages import refusal
 
 
@@ -54,42 +54,51 @@ def model_file_text(budgets: Iterable[Budget], title: str = "") -> str:
         )
     results = list(dict.fromkeys(budget.quantity for budget in budgets))
     inputs, definitions = inputs_of(*results), equations(*results)
-    budget_lines = _lines(budgets)
+    model, pools = budgets[0].model, _pools(budgets)
     signs = _Renamed([*inputs, *definitions])
     lines = ["format = 1", toml_line("title", title), toml_line("results", [signs.name(node) for node in results])]
+    lines += [] if model.round_dof else [toml_line("round_dof", False)]
     lines += toml_rows("equations", [f"{signs.name(node)} = {render(node.expression, signs)}" for node in definitions])
-    if pairs := budgets[0].model.correlations(inputs):
+    if pairs := model.correlations(inputs):
         lines += toml_rows("correlations", [{"between": [signs.name(a), signs.name(b)], "r": r} for a, b, r in pairs])
-    lines += _table("inputs", {signs.name(node): _figures(node, budget_lines.get(node.name)) for node in inputs})
+    if scatters := model.scatters_of(node for node in inputs if node.estimate.u):
+        lines += toml_rows("scatters", [_scatter(scatter, inputs, signs) for scatter in scatters])
+    lines += _table("inputs", {signs.name(node): _figures(node, pools.get(node)) for node in inputs})
     lines += _table("quantities", {signs.name(node): _labels(node, "unit", "description") for node in definitions})
     return "\n".join(lines) + "\n"
 
 
-def _lines(budgets: Sequence[Budget]) -> dict[str, BudgetLine]:
-    """A line for each input. A file gives an input one pool, so the budgets must agree on it."""
-    lines: dict[str, BudgetLine] = {}
+def _scatter(scatter: ObservedScatter, inputs: Sequence[Input], signs: _Renamed) -> dict[str, object]:
+    members = {"excess": set(scatter.excess), "beside": scatter.beside}
+    names = {key: [signs.name(node) for node in inputs if node in nodes] for key, nodes in members.items()}
+    return {"pool": scatter.pool, "dof": float(scatter.dof), "weight": scatter.weight, **names}
+
+
+def _pools(budgets: Sequence[Budget]) -> dict[Input, tuple[str | None, float]]:
+    """Each input's pool and degrees of freedom. A file gives an input one pool, so the budgets must agree on it."""
+    pools: dict[Input, tuple[str | None, float]] = {}
     for budget in budgets:
-        for line in budget:
-            first = lines.setdefault(line.name, line)
-            if (first.pool, first.dof) != (line.pool, line.dof):
+        for node in budget.inputs:
+            own = budget.given_pools.get(node.name) or (node.pool, node.estimate.dof)
+            if pools.setdefault(node, own) != own:
                 raise refusal(
                     "conflict",
                     "",
-                    f"{line.name} has other degrees of freedom in {budget.name} than in an earlier result, which one "
+                    f"{node.name} has other degrees of freedom in {budget.name} than in an earlier result, which one "
                     "model file cannot say.",
                     "Export each result to a file of its own.",
                 )
-    return lines
+    return pools
 
 
-def _figures(node: Input, line: BudgetLine | None) -> dict[str, object]:
+def _figures(node: Input, pooled: tuple[str | None, float] | None) -> dict[str, object]:
     estimate = node.estimate
     figures: dict[str, object] = {"value": node.value}
     if estimate.distribution in HALF_WIDTH_PER_U:
         figures[estimate.distribution.value] = float(f"{estimate.u * HALF_WIDTH_PER_U[estimate.distribution]:.15g}")
     else:
         figures["u"] = float(estimate.u)
-    pool, dof = (line.pool, line.dof) if line else (node.pool, estimate.dof)
+    pool, dof = pooled or (node.pool, estimate.dof)
     if dof < math.inf:
         figures["dof"] = float(dof)
     if pool is not None:

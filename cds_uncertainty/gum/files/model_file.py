@@ -1,9 +1,10 @@
 """A free-form model as it is written down, whether in a model file, a GUM Workbench file or a Python dict."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import NamedTuple
 
 from cds_uncertainty.gum.files.evaluation import NamedPair, StoredFigures
 from cds_uncertainty.gum.files.parser import NAME, Expression, parse_equation
@@ -17,7 +18,27 @@ MOST_QUANTITIES = 50_000
 MOST_RESULTS = 500
 MOST_CHARACTERS_IN_ALL = 1_000_000  # of the equations
 MOST_CORRELATIONS = 100_000
-_KEYS = ("format", "title", "description", "equations", "results", "correlations", "inputs", "quantities", "published")
+_KEYS = (
+    "format",
+    "title",
+    "description",
+    "equations",
+    "results",
+    "correlations",
+    "scatters",
+    "round_dof",
+    "inputs",
+    "quantities",
+    "published",
+)
+
+
+class StatedScatter(NamedTuple):
+    pool: str
+    dof: float
+    weight: float
+    excess: list[str]
+    beside: list[str]
 
 
 @dataclass(frozen=True)
@@ -30,6 +51,8 @@ class ModelFile:
     labels: Mapping[str, Mapping[str, str]]  # the unit and description of what the equations define
     stored: Mapping[str, StoredFigures] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
+    scatters: tuple[StatedScatter, ...] = ()
+    round_dof: bool = True
 
     def changed(self, changes: Mapping[str, object]) -> "ModelFile":
         """With other inputs. {"m": 100.5} changes a value, {"m.u": 0.02} one key, and {"m": {...}} several."""
@@ -65,6 +88,8 @@ def model_file_from(document: Mapping[str, object]) -> ModelFile:
         if key not in _KEYS:
             remedy = suggestion(str(key), _KEYS[:-1])
             raise refusal("unknown_name", Place(key=(key,)), f'"{key}" is not a key of a model file.', remedy)
+    if not isinstance(round_dof := document.get("round_dof", True), bool):
+        raise refusal("bad_value", Place(key=("round_dof",)), "round_dof must be true or false.")
     entries = _table(document, "inputs")
     texts = _texts(document, "equations", "[;\n]")
     if not texts:
@@ -85,6 +110,8 @@ def model_file_from(document: Mapping[str, object]) -> ModelFile:
         _results(document, equations, inputs),
         _correlations(document.get("correlations", []), equations, inputs),
         {name: _labels(name, entry, equations) for name, entry in _table(document, "quantities").items()},
+        scatters=tuple(_scatters(document.get("scatters", []), inputs)),
+        round_dof=round_dof,
     )
 
 
@@ -176,6 +203,20 @@ def _correlations(
             r = number("r", entry["r"])
             pairs += [(a, b, r) for a, b in combinations(names, 2)]
     return tuple(pairs)
+
+
+def _scatters(entries: object, inputs: Mapping[str, StatedInput]) -> Iterator[StatedScatter]:
+    for count, entry in enumerate(entries if isinstance(entries, list | tuple) else [None], 1):
+        with at(f"scatter {count}", "scatters", count - 1):
+            if not isinstance(entry, Mapping) or set(entry) != set(StatedScatter._fields):
+                raise refusal("bad_value", "", f"it needs the keys {', '.join(StatedScatter._fields)}, and no others.")
+            dof, weight = number("dof", entry["dof"]), number("weight", entry["weight"])
+            if not (dof > 0 and 0 <= weight <= 1):
+                raise refusal("out_of_range", "", "dof must be above 0, and weight from 0 to 1.")
+            excess, beside = _texts(entry, "excess", ","), _texts(entry, "beside", ",")
+            for name in (name for name in (*excess, *beside) if name not in inputs):
+                raise refusal("unknown_name", "", f'"{name:.60}" is not an input.', nearest(name, inputs))
+            yield StatedScatter(text("pool", entry["pool"]), dof, weight, excess, beside)
 
 
 def _labels(name: str, entry: object, equations: Mapping[str, Expression]) -> dict[str, str]:

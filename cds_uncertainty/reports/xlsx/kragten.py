@@ -163,8 +163,8 @@ class KragtenSheet:
         self._outcome(math.sqrt(variance), min(1 / inverse, _NO_LIMIT) if inverse > 0 else _NO_LIMIT, all_parts, terms)
 
     def _outcome(self, u: float, dof: float, parts: str, terms: str) -> None:
-        book, sheet, budget = self._book, self._sheet, self._budget
-        form, k = shown_to(budget.u, 4), coverage_factor(dof if dof > 0 else 1, budget.coverage)
+        book, sheet, budget, rounds = self._book, self._sheet, self._budget, self._budget.model.round_dof
+        form, k = shown_to(budget.u, 4), coverage_factor(dof if dof > 0 else 1, budget.coverage, round_dof=rounds)
         self._heading(2, {2: "Value", 3: "Unit", 4: "u", 5: "ν", 7: "k", 8: "U", 9: "Coverage"})
         for row, name, how in (
             (3, "This sheet", "by Kragten's steps, live"),
@@ -176,7 +176,10 @@ class KragtenSheet:
         for column, value, number in (*reported, (8, budget.U, form), (9, budget.coverage, "0.00%")):
             book.write(sheet, 4, column, Number(value, number))
         book.write(sheet, 3, 9, Number(budget.coverage, "0.00%"), "editable")
-        student = "=IF(F4>10^7,NORMSINV((1+J4)/2),TINV(1-J4,MAX(1,INT(F4*(1+10^-9)))))"
+        # TINV cuts off the decimals of ν, so the unrounded t comes from the beta distribution.
+        whole, exact = "TINV(1-J4,MAX(1,INT(F4*(1+10^-9))))", "SQRT(MAX(1,F4)*(1/BETAINV(1-J4,MAX(1,F4)/2,0.5)-1))"
+        finite = whole if rounds else f"IF(F4>10^4,{whole},{exact})"
+        student = f"=IF(F4>10^7,NORMSINV((1+J4)/2),{finite})"
         live = (
             (2, f"={self._address(self._equations[-1], None)}", budget.value, form),
             (4, f"=SQRT(MAX(0,SUM({parts})))", u, form),

@@ -45,16 +45,20 @@ class SimulatedRun:
             name = acquisition.sample_name
             counts[name] += 1
             writer(folder / f"{_stem(name)}_{counts[name]}{suffix}", acquisition)
-        rows = []
-        for vessel in self.lab.vessels:
-            first, *others = vessel.rows or [{}]
-            if count := counts[vessel.name]:
-                first = {**first, "files": f"{_stem(vessel.name)}_*{suffix}", "injections": str(count)}
-            rows += [
-                {"solution": vessel.name, **row} for row in ({**first, "role": vessel.role, **vessel.cells}, *others)
-            ]
+        rows = self.lab.worksheet(
+            {name: {"files": f"{_stem(name)}_*{suffix}", "injections": str(n)} for name, n in counts.items()}
+        )
         write_table(folder / "worksheet.csv", [name for name in _COLUMNS if any(row.get(name) for row in rows)], rows)
         (folder / "method.toml").write_bytes(self.method.encode())
+
+
+@dataclass(frozen=True)
+class TypedRun:
+    """A run whose areas are typed, where the integrator is not the subject."""
+
+    method: str
+    lab: WetLab
+    truths: Sequence[Truth]
 
 
 def _stem(name: str) -> str:

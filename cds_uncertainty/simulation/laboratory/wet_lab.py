@@ -62,6 +62,15 @@ class WetLab:
         self.vessels.append(SimulatedVessel(name, role, cells=cells))
         return self.vessels[-1]
 
+    def worksheet(self, cells: Mapping[str, Mapping[str, str]]) -> list[dict[str, str]]:
+        """The rows of all vessels. `cells` adds to the first row of some."""
+        rows = []
+        for vessel in self.vessels:
+            first, *others = vessel.rows or [{}]
+            first = {**first, **cells.get(vessel.name, {}), "role": vessel.role, **vessel.cells}
+            rows += [{"solution": vessel.name, **row} for row in (first, *others)]
+        return rows
+
     def liquid(self, contents: Contents) -> SimulatedVessel:
         """A sample that holds these mg/ml at 20 °C, once it has come to the room's temperature."""
         return SimulatedVessel("", amounts=dict(contents), volume=1 + WATER * self._warmer)
@@ -73,9 +82,12 @@ class WetLab:
     def weigh(self, vessel: SimulatedVessel, about_mg: float, fractions: Contents, **cells: str) -> None:
         balance = self.equipment
         mass = about_mg * (1 + self.within(0.02))
-        shown = mass + self.random.normal(0, balance.weighing_sd) + self.within(balance.linearity_limit)
+        shown = mass + self.random.normal(0, balance.weighing_sd) + self._bow(mass)
         vessel.receive(fractions, mass)
         vessel.rows.append({"mass": f"{round(shown / balance.resolution) * balance.resolution:.2f} mg", **cells})
+
+    def _bow(self, mass: float) -> float:
+        return self.within(self.equipment.linearity_limit)
 
     def add_units(self, vessel: SimulatedVessel, units: list[Contents]) -> None:
         """Whole tablets, each with the mg that it gives up to the solvent."""

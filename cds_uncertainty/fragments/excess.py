@@ -1,0 +1,94 @@
+"""Scatter beyond the stated terms, as inputs: one treatment for standards, preparations, spikes and blanks."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cds_uncertainty.fragments.builder import Key, ModelBuilder
+from cds_uncertainty.fragments.evidence import Source
+from cds_uncertainty.fragments.excess_fit import ExcessFit, ScatterEvidence, fit_constant, fit_excess
+from cds_uncertainty.fragments.false_alarms import fires
+from cds_uncertainty.fragments.scatter import Scatter, consequence, scatter_about_mean
+from cds_uncertainty.gum import Estimate, Input, Quantity, constant
+from cds_uncertainty.gum.propagation import ObservedScatter
+from cds_uncertainty.messages import Notice
+
+FEWEST_DOF = 3  # with fewer, the standards' scatter is pooled with that of the preparations
+
+
+class Excess:
+    """What like determinations leave unexplained. Each solution takes it at its own response.
+
+    Terms and comparisons may come in any order: each comparison revises the u of the terms that there are.
+    """
+
+    def __init__(
+        self, builder: ModelBuilder, name: str, fit: Callable[[Sequence[ScatterEvidence]], ExcessFit] = fit_excess
+    ) -> None:
+        """`name` says whose scatter it is, as in "the standards of caffeine"."""
+        self._builder, self._name, self._fit_to = builder, name, fit
+        self._comparisons: list[ScatterEvidence] = []
+        self._terms: dict[Input, tuple[float, float, bool]] = {}
+        self._observed = ObservedScatter(f"scatter of {name}")
+        self.counted = builder.method.calibration.excess
+        self.most_dof = math.inf  # where the comparisons have points in common
+        self.fit = self.whole = ExcessFit()  # `whole` holds the explained part too
+
+    @property
+    def inputs(self) -> set[Input]:
+        return set(self._terms)
+
+    def compare(self, *found: tuple[Scatter, ArrayLike, ArrayLike]) -> None:
+        """Add evidence: scatters, each with its points' fitted values and what one unit of response is in those."""
+        for scatter, sizes, gains in (entry for entry in found if entry[0].dof > 0):
+            full = (np.broadcast_to(np.asarray(part, float), len(scatter.free)) for part in (sizes, gains))
+            self._comparisons.append(ScatterEvidence(scatter, *full))
+            self._observed.beside.update(scatter.visible, scatter.singular)
+        if self._comparisons:
+            self.fit = self._fitted("excess", self._fit_to(self._comparisons))
+            if self._fit_to is fit_constant:
+                self.whole = self._fitted("whole", fit_constant(self._comparisons, stated=False))
+            self._observed.dof, self._observed.weight = self.fit.dof, self.fit.weight
+            for entry, term in self._terms.items():
+                self._builder.revise(entry, self._estimate(*term))
+
+    def _fitted(self, which: str, fit: ExcessFit) -> ExcessFit:
+        return self._builder.observed((self._name, which), replace(fit, dof=int(min(fit.dof, self.most_dof))))
+
+    def _estimate(self, size: float, gain: float, whole: bool) -> Estimate:
+        return (self.whole if whole else self.fit).at(size, gain)
+
+    def term(
+        self, key: Key, about: str, size: float, gain: float = 1.0, *, unit: str = "", whole: bool = False,
+        source: Source = Source.EXCESS, pooled: bool = True,
+    ) -> Quantity:  # fmt: skip
+        """One determination's share, as an error to add to it. `whole` takes the explained scatter too."""
+        if not self.counted:
+            return constant(0)
+        origin, estimate = f"this run: the scatter of {self._name}", self._estimate(size, gain, whole)
+        entry = cast(
+            Input, self._builder.input(key, estimate, source, about, origin, unit=unit, pool=self._observed.pool)
+        )
+        if entry not in self._terms:
+            self._terms[entry] = size, gain, whole
+            if pooled:
+                self._builder.model.add_excess(self._observed, entry)
+        return entry
+
+    def scatter_about_mean(self, key: Key, parts: Sequence[Quantity], precision: float) -> Scatter:
+        """Of determinations that may hold this excess's own terms already."""
+        return self._builder.observed(key, scatter_about_mean(self._builder, parts, precision, ignored=self.inputs))
+
+    def alarm(self, check: str, found: Scatter, notice: Notice, times: int = 1) -> list[Notice]:
+        """The notice, if the scatter is more than chance allows. That changes no figure."""
+        if found.dof < 1 or not fires(check, found.p, times):
+            return []
+        return [replace(notice, message=f"{notice.message} {consequence(self.counted)}")]
+
+
+def unexplained(name: str) -> str:
+    return f"scatter that the other terms do not explain: {name}"
