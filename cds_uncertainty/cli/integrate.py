@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cds_uncertainty.cli.common import JsonFlag, complain, print_json
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 
 if TYPE_CHECKING:
+    from adapters import Trace
     from cds_uncertainty.integration import Chromatogram, Peak
 
 
@@ -19,29 +21,32 @@ def command(
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="The channel, where a file has several: a name, Q1/Q3 or m/z.")
     ] = None,
+    negative: Annotated[bool, typer.Option("--negative", help="The peaks point downward.")] = False,
     as_json: JsonFlag = False,
     plot: Annotated[bool, typer.Option("--plot", help="Draw each file's peaks in FILE.integration.png.")] = False,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for the plots.", show_default="the current folder")
     ] = Path(),
 ) -> None:
-    """Integrate exports, and give each peak's lowest and highest defensible area."""
+    """Integrate exports, and give each peak's area, with the lowest and the highest that can be defended."""
     from adapters import ExportError, read
-    from cds_uncertainty.integration import Chromatogram, integrate
+    from cds_uncertainty.integration import Chromatogram
 
     entries: list[dict[str, object]] = []
     errors: list[str] = []
     pictures: set[Path] = set()
     for path in files:
         try:
-            trace = read(path, channels=(channel,) if channel else ()).trace(channel)
-            peaks = integrate(trace.time_s, trace.signal)
+            injection = read(path, channels=(channel,) if channel else ())
+            trace = injection.trace(channel)
+            peaks, remarks = _integrated(trace, negative)
             chromatogram = Chromatogram(trace.name, trace.unit, trace.time_s, trace.signal, peaks)
             entries.append(
                 {"file": str(path), "channel": trace.name, "unit": trace.unit, "peaks": [_entry(p) for p in peaks]}
             )
+            entries[-1]["remarks"] = remarks = [*injection.assumptions, *remarks]
             if not as_json:
-                print(_table(path, chromatogram))
+                print(_table(path, chromatogram) + "".join(f"{remark}\n" for remark in remarks))
             if plot:
                 entries[-1]["plot"] = str(picture := _plot(path, chromatogram, out, pictures))
                 if not as_json:
@@ -53,6 +58,28 @@ def command(
         print_json({"format": 1, "chromatograms": entries, "errors": errors})
     if errors:
         raise typer.Exit(1)
+
+
+def _integrated(trace: Trace, negative: bool) -> tuple[tuple[Peak, ...], list[str]]:
+    """The peaks, and what their reader should know."""
+    from adapters.channels import saw_advice
+    from adapters.spectra.turns import saw_period
+    from cds_uncertainty.integration.integrator import Integrator
+    from cds_uncertainty.integration.signal.prepared import prepare
+
+    if not (record := prepare(trace.time_s, trace.signal, negative)):
+        return (), []
+    integrator = Integrator(record)
+    peaks, remarks = integrator.peaks(), []
+    if period := saw_period(trace.time_s, trace.signal):
+        remarks.append(saw_advice(trace.name, period))
+    if max((depth for _, depth in integrator.dips()), default=0) > max((peak.height for peak in peaks), default=0):
+        remarks.append(
+            "The peaks appear positive. Leave out --negative."
+            if negative
+            else "The peaks appear negative. Add --negative to integrate those."
+        )
+    return peaks, remarks
 
 
 def _entry(peak: Peak) -> dict[str, object]:
@@ -69,6 +96,7 @@ def _entry(peak: Peak) -> dict[str, object]:
         "noise_u": peak.noise_u,
         "common_half_width": peak.common_half_width,
         "own_half_width": peak.own_half_width,
+        "bracket_parts": [asdict(doubt) for doubt in peak.doubts],
         "signal_to_noise": peak.signal_to_noise,
         "constructions": {drawn.name: drawn.area for drawn in peak.constructions},
     }
@@ -82,7 +110,7 @@ def _table(path: Path, chromatogram: Chromatogram) -> str:
     lines.append(f"{'rt (min)':>9}{heads}{'+/- %':>8}  flags")
     for peak in chromatogram.peaks:
         figures = "".join(f"{x:13.6g}" for x in (peak.height, peak.area, peak.area_min, peak.area_max, peak.area_skim))
-        half_width = 100 * (peak.area_max - peak.area) / peak.area
+        half_width = 50 * (peak.area_max - peak.area_min) / peak.area
         lines.append(f"{peak.rt_s / 60:9.3f}{figures}{half_width:8.2f}  {', '.join(peak.flags)}".rstrip())
     return "\n".join(lines) + "\n"
 
@@ -99,5 +127,7 @@ def _plot(path: Path, chromatogram: Chromatogram, folder: Path, taken: set[Path]
         folder.mkdir(parents=True, exist_ok=True)
         integration_figure(chromatogram, path.name).savefig(picture)
     except OSError as error:
-        raise InputError(f"{picture} cannot be written: {error.strerror}. Name another folder with --out.") from None
+        raise refusal(
+            "cannot_write", picture, f"it cannot be written: {error.strerror}.", "Name another folder with --out."
+        ) from None
     return picture

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from cds_uncertainty.integration import Chromatogram, Peak
-from cds_uncertainty.reports.wording import figure as figure_of
+from cds_uncertainty.reports.content.bracket_parts import sides
 
 MOST_CLOSE_VIEWS = 12
 _TRACE, _BAND = "#222222", "#56b4e9"
@@ -84,13 +84,15 @@ def _close_view(axes: Axes, chromatogram: Chromatogram, peak: Peak) -> None:
         feet = np.interp(limits, drop.time_s, drop.baseline)
         axes.vlines(limits / 60, feet, np.interp(limits, t, y), color=_STYLES["drop"][1], linewidth=1.1)
     # The baselines differ by far less than the peak's height, so the view is cut to its foot.
-    low = min(*levels, float(y.min()))
     top = float(np.interp(peak.rt_s, t, y))
-    span = max(min(max(3 * (max(levels) - low), 0.01 * peak.height), 1.1 * (top - low)), max(levels) - low)
-    axes.set_ylim(low - 0.1 * span, low + span)
+    sign = -1 if drop and top < np.interp(peak.rt_s, drop.time_s, drop.baseline) else 1  # of a negative peak
+    levels = [sign * level for level in levels]
+    low = min(*levels, float((sign * y).min()))
+    span = max(min(max(3 * (max(levels) - low), 0.01 * peak.height), 1.1 * (sign * top - low)), max(levels) - low)
+    axes.set_ylim(*sorted((sign * (low - 0.1 * span), sign * (low + span))))
     axes.margins(x=0)
-    half_width = 100 * (peak.area_max - peak.area) / peak.area
-    title = f"{peak.rt_s / 60:.3f} min: {peak.area:.5g} ± {figure_of(half_width, 2)} %"
+    bracket = sides(peak.area - peak.area_min, peak.area_max - peak.area, peak)
+    title = f"{peak.rt_s / 60:.3f} min: {peak.area:.5g}, {bracket}"
     flags = f" ({', '.join(peak.flags).replace('_', ' ')})" if peak.flags else ""
     axes.set_title(textwrap.fill(title + flags, 52), loc="left", fontsize=9)
     axes.tick_params(labelsize=8)

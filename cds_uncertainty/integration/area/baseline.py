@@ -8,13 +8,18 @@ to foot, and smoothly bent ones a curve.
 """
 
 from dataclasses import dataclass
-from math import sqrt
+from functools import cached_property
+from math import inf, sqrt
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
 
+from cds_uncertainty.integration import thresholds as limit
 from cds_uncertainty.integration.detection.cluster import Cluster
-from cds_uncertainty.integration.signal.noise import Noise
-from cds_uncertainty.integration.signal.prepared import Floats, Indices, PreparedTrace, quantile
+from cds_uncertainty.integration.signal.numerics import Floats
+from cds_uncertainty.integration.signal.prepared import PreparedTrace
+from cds_uncertainty.integration.signal.wander import LocalNoise
 
 BLOCKS_UNDER = 8  # a cluster is this many blocks long
 _BLOCKS_BESIDE = 12
@@ -31,8 +36,10 @@ def _priors() -> tuple[Floats, Floats, Floats]:
     """The strengths tried, relative to what the whole trace shows, and the log of each pair's prior weight."""
     noise = np.exp([-6.0, -4.0, -2.7, -1.7, -1.0, -0.5, 0.0, 0.5, 1.0, 1.7, 2.7, 4.0])
     noise_weight = np.array([1.0, 1.5, 2.0, 3.0, 4.0, 10.0, 30.0, 10.0, 3.0, 1.5, 0.5, 0.1])
-    wander = np.concatenate(([0.0], np.exp(np.arange(-5.0, 13.0))))
-    wander_weight = 1 / (1 + wander**1.3)
+    wander = np.concatenate(
+        ([0.0], np.exp([-4.5, -3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.2, 4.6, 6.2, 8.0, 10.0, 12.3, 15.0, 18.0, 21.0]))
+    )
+    wander_weight = 1 / (1 + wander**1.3) * np.gradient(np.log(wander + 1e-3))
     wander_weight[0] = 6.0
     bulge = np.repeat([-0.5, 1.0, -0.5], 4) / 4  # over four blocks, as the detection measures it
     unit = bulge @ _kernels(np.abs(np.arange(12.0)[:, None] - np.arange(12.0))) @ bulge
@@ -68,9 +75,10 @@ class Baseline:
         edges = np.minimum(np.maximum(edges, start_s), end_s)
         return edges[1:] - edges[:-1]
 
-    def weights(self, start_s: float, end_s: float) -> Floats:
-        """What each flank block adds to the area under the baseline."""
-        return self._spans(start_s, end_s) @ self.gain
+    @cached_property
+    def weights(self) -> Floats:
+        """What each flank block adds to the area under the whole baseline."""
+        return self._spans(self.t[0], self.t[-1]) @ self.gain
 
     def area_sds(self, start_s: float, end_s: float) -> tuple[float, float]:
         """The standard deviation of the area under the baseline: from noise, and from wander."""
@@ -79,12 +87,14 @@ class Baseline:
         return sqrt(parts @ parts), sqrt(max(float(spans @ self.wander @ spans), 0.0))
 
 
-def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd: float, foot: int) -> Baseline:
+def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: LocalNoise, bulge_sd: float, foot: int) -> Baseline:
     """`bulge_sd` is the whole trace's, over four blocks; `foot` points are averaged where there is no flank."""
     start, end = cluster.bounds[0], cluster.bounds[-1]
-    left = _flank(record, *cluster.flanks[0], -1, noise, foot)
-    right = _flank(record, *cluster.flanks[1], 1, noise, foot)
-    times, levels, lengths = (np.concatenate(pair) for pair in zip(left, right, strict=True))
+    left = _flank(record, *cluster.flanks[0], -1, noise.block, foot)
+    right = _flank(record, *cluster.flanks[1], 1, noise.block, foot)
+    left, right = _before_strays(left, right, noise.block_sd)
+    times, levels = np.array(left.times + right.times), np.array(left.levels + right.levels)
+    lengths = np.array([noise.worth(flank.length) for flank in (left, right) for _ in flank.times])
     t = record.t[start] + (record.t[end] - record.t[start]) * _STEPS
     x = (np.concatenate((t, times)) - t[8]) * ((end - start) / noise.block / (t[-1] - t[0]))
     kernels = _kernels(np.abs(x[:, None] - x))
@@ -113,12 +123,14 @@ def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd
     error = np.concatenate((np.eye(t.size), -gain), axis=1)
     wander = error @ (kernels * weighted.sum(axis=(1, 2))[:, None, None]).sum(axis=0) @ error.T * noise.block_sd**2
     wander += (0.22 * _step(left, right, float(t[8]), noise.block_sd)) ** 2 + noise.rounding**2
+    y = _unbent(gain @ levels, noise.block / (end - start))
+    wander += (limit.BOW_DOUBT * (y.item(y.size // 2) - (y.item(0) + y.item(-1)) / 2)) ** 2
     point_sd = noise.point_sd * sqrt(weight.sum(axis=(0, 1)) @ _NOISE)
     bend = sqrt(max(float(seen[0].sum()) * noise.block_sd**2 / levels.size - 2 * noise.block_sd**2, 0.0))
     shown = 1 - float(weight[:, 0].sum())
     return Baseline(
         t,
-        gain @ levels,
+        y,
         times,
         gain,
         point_sd / np.sqrt(lengths),
@@ -130,7 +142,7 @@ def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd
 
 
 def level_baseline(
-    record: PreparedTrace, cluster: Cluster, noise: Noise, bulge_sd: float, foot: int, side: int
+    record: PreparedTrace, cluster: Cluster, noise: LocalNoise, bulge_sd: float, foot: int, side: int
 ) -> Baseline:
     """A level line from the one side on which the trace has come back to the baseline."""
     ends = [cluster.bounds[0], cluster.bounds[-1]]
@@ -146,40 +158,65 @@ def level_baseline(
     )
 
 
-def _flank(
-    record: PreparedTrace, limit: int, free: int, side: int, noise: Noise, foot: int
-) -> tuple[Floats, Floats, Indices]:
-    """The time, the mean and the length of each block, outward from the limit."""
-    room = abs(free - limit) + 1
+def _unbent(y: Floats, block: float) -> Floats:
+    """The means of blocks lie above a hollow curve, and so do the chords from corner to corner."""
+    bends = y[:-2] - 2 * y[1:-1] + y[2:]
+    y[1:-1] -= bends * (1 / 12 + (block / _STEPS.item(1)) ** 2 / 24)
+    return y
+
+
+class _Flank(NamedTuple):
+    """Blocks of one length, outward from a cluster's end."""
+
+    times: list[float]
+    levels: list[float]
+    length: int
+
+    @property
+    def bends(self) -> list[float]:
+        y = self.levels
+        return [abs(y[i] - 2 * y[i + 1] + y[i + 2]) for i in range(len(y) - 2)]
+
+
+def _flank(record: PreparedTrace, end: int, free: int, side: int, block: int, foot: int) -> _Flank:
+    room = abs(free - end) + 1
     if room < foot and 0 < free < record.size - 1:
-        length = foot
-        firsts = np.array([min(max(limit - foot // 2, 0), record.size - foot)])
+        length, firsts = foot, [min(max(end - foot // 2, 0), record.size - foot)]
     else:
-        length = min(noise.block, room)
-        outward = np.arange(min(room // length, _BLOCKS_BESIDE)) * length
-        firsts = limit + outward if side > 0 else limit + 1 - length - outward
-    levels = record.mean(firsts + length // 2, length)
-    if levels.size > 4:
-        # A step or a stray peak far out says nothing of the baseline here: the flank ends before it.
-        bends = np.abs(levels[2:] - 2 * levels[1:-1] + levels[:-2])
-        usual = np.maximum(np.maximum.accumulate(bends)[1:-1], min(quantile(bends, 0.5), 3 * noise.block_sd))
-        stray = np.flatnonzero(bends[2:] > np.maximum(3 * usual, 8 * noise.block_sd))
-        if stray.size:
-            firsts, levels = firsts[: stray[0] + 4], levels[: stray[0] + 4]
-    return (record.t[firsts] + record.t[firsts + length - 1]) / 2, levels, np.full(levels.size, length)
+        length = min(block, room)
+        first = end if side > 0 else end + 1 - length
+        firsts = [first + side * length * i for i in range(min(room // length, _BLOCKS_BESIDE))]
+    t, sums = record.t, record.sums[record.size :]
+    times = [(t.item(first) + t.item(first + length - 1)) / 2 for first in firsts]
+    return _Flank(times, [(sums.item(first + length) - sums.item(first)) / length for first in firsts], length)
 
 
-def _step(
-    left: tuple[Floats, Floats, Indices], right: tuple[Floats, Floats, Indices], centre_s: float, sd: float
-) -> float:
+def _before_strays(left: _Flank, right: _Flank, sd: float) -> tuple[_Flank, _Flank]:
+    """A step or a stray peak says nothing of the baseline on this side of it: the flank ends there."""
+    bends = left.bends, right.bends
+    typical = median(both) if len(both := bends[0] + bends[1]) >= limit.FEWEST_MEANS else inf
+
+    def cut(flank: _Flank, own: list[float]) -> _Flank:
+        for i, bend in enumerate(own):
+            usual = 3 * max(*own[:i], min(typical, 3 * sd)) if i > 1 else 3 * limit.STRAY * typical
+            if bend > max(usual, limit.STRAY * sd):
+                keep = i + 2 if i else 1
+                return _Flank(flank.times[:keep], flank.levels[:keep], flank.length)
+        return flank
+
+    return cut(left, bends[0]), cut(right, bends[1])
+
+
+def _step(left: _Flank, right: _Flank, centre_s: float, sd: float) -> float:
     """How far the two flanks miss each other when each is continued to the centre, beyond their own unrest."""
     reached, variance = [], 0.0
-    for times, levels, _ in (left, right):
-        if levels.size < 4:
+    for flank in (left, right):
+        times, levels, _ = flank
+        if len(levels) < 4:
             return 0.0
         outer, inner = (levels[2] + levels[3]) / 2, (levels[0] + levels[1]) / 2
         lever = (times[0] + times[1] - 2 * centre_s) / (4 * (times[1] - times[0]))
         reached.append(inner + lever * (inner - outer))
-        bends = levels[2:6] - 2 * levels[1:5][: levels[2:6].size] + levels[: levels[2:6].size]
-        variance += max(sd**2, bends @ bends / bends.size) * (lever**2 + (1 + lever) ** 2) / 2
+        bends = flank.bends[:4]
+        variance += max(sd**2, sum(bend**2 for bend in bends) / len(bends)) * (lever**2 + (1 + lever) ** 2) / 2
     return sqrt(max((reached[0] - reached[1]) ** 2 - 16 * variance, 0.0))

@@ -5,52 +5,58 @@ from math import hypot, sqrt
 
 import numpy as np
 
+from cds_uncertainty.integration import thresholds as limit
 from cds_uncertainty.integration.area import figures, unrecorded
 from cds_uncertainty.integration.area.baseline import BLOCKS_UNDER
 from cds_uncertainty.integration.area.constructions import line_under
-from cds_uncertainty.integration.peak import Peak
-from cds_uncertainty.integration.signal.noise import NOISE_FACTOR, Noises
+from cds_uncertainty.integration.area.doubts import NOISE
+from cds_uncertainty.integration.peak import Doubt, Peak
+from cds_uncertainty.integration.signal.crests import crests
+from cds_uncertainty.integration.signal.defects import plateau
 from cds_uncertainty.integration.signal.prepared import PreparedTrace
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.integration.signal.wander import Wander
+from cds_uncertainty.messages import refusal
 
 
 def measure_by_hand(
-    record: PreparedTrace, noises: Noises, span_s: tuple[float, float], points: Sequence[tuple[float, float]]
+    record: PreparedTrace, noises: Wander, span_s: tuple[float, float], points: Sequence[tuple[float, float]]
 ) -> Peak:
     """Without baseline points, the baseline is a straight line between the signal at the two limits."""
     start, end = record.index(span_s[0]), record.index(span_s[1])
     limits = f"the override's limits, {span_s[0] / 60:.4g} to {span_s[1] / 60:.4g} min,"
     if span_s[0] < record.t[0] or span_s[1] > record.t[-1] or end - start < 3:
-        raise InputError(
-            f"{limits} must lie within the trace ({record.t[0] / 60:.4g} to {record.t[-1] / 60:.4g} min) and span at "
-            "least three points. Correct them."
-        )
+        whole = f"{record.t[0] / 60:.4g} to {record.t[-1] / 60:.4g} min"
+        message = f"{limits} must lie within the trace ({whole}) and span at least three points."
+        raise refusal("out_of_range", "", message, "Correct them.")
     t = np.array([span_s[0], *(time for time, _ in points if span_s[0] < time < span_s[1]), span_s[1]])
     if points:
-        y = (np.interp(t, *np.array(points).T) - record.offset) / record.scale
+        y = (np.interp(t, *np.array(points).T) - record.offset) / (record.sign * record.scale)
     else:
         y = np.interp(t, record.t, record.y)
     line = line_under(record, t, y)
     if line.area <= 0:
-        raise InputError(f"{limits} enclose no area above the baseline. Correct the limits or the baseline points.")
+        remedy = "Correct the limits or the baseline points."
+        raise refusal("no_peak", "", f"{limits} enclose no area above the baseline.", remedy)
 
     times = record.t[start : end + 1]
     net = record.y[start : end + 1] - np.interp(times, t, y)
     noise = noises.near(start, end, max((end - start) // BLOCKS_UNDER, 1))
     steps, width = times[1:] - times[:-1], max(int(np.count_nonzero(net > net.max() / 2)), 2)
     at_limits = 0.0 if points else noises.near(start, end, 1).block_sd * (span_s[1] - span_s[0]) / sqrt(2)
-    noise_u = hypot(noise.point_sd * sqrt(steps @ steps), at_limits)
+    growing = sqrt(float(noises.model.growth(net[1:]) @ steps**2))
+    noise_u = hypot(noise.point_sd * sqrt(steps @ steps), at_limits, growing)
     rt_s, height = figures.top(times, net, width, noise.point_sd, span_s) or (sum(span_s) / 2, float(net.max()))
     width_s, symmetry = figures.shape(times, net, rt_s, height, noise.point_sd, width)
     recorded_t, recorded_y = record.as_recorded(*span_s)
     sampling, gap = unrecorded.sampling_error(
         recorded_t, recorded_y - np.interp(recorded_t, t, y), width * float(steps.mean())
     )
-    half = sampling + NOISE_FACTOR * noise_u
+    half = sampling + limit.NOISE_FACTOR * noise_u
     lines = {"drop": line, "skim": line}
     lines |= {"minimum": line.moved_to(line.area - half), "maximum": line.moved_to(line.area + half)}
     noise_range = noises.peak_to_peak(record.index(rt_s), 5 * width)
-    flags = {"override": True, "gap": gap, "clipped": unrecorded.clipped_area(record, *span_s, height) is not None}
+    clipped = any(start < crest.top < end and plateau(record, noises.model, crest) for crest in crests(record))
+    flags = {"override": True, "gap": gap, "clipped": clipped}
     scale = record.scale
     return Peak(
         rt_s,
@@ -67,4 +73,5 @@ def measure_by_hand(
         width_s,
         symmetry,
         2 * height / noise_range if noise_range else None,
+        doubts=(Doubt(NOISE, *[(half - sampling) * scale] * 2), Doubt("sampling", *[sampling * scale] * 2)),
     )

@@ -6,7 +6,8 @@ from math import log
 import numpy as np
 
 from cds_uncertainty.integration.peak import Construction
-from cds_uncertainty.integration.signal.prepared import Floats, PreparedTrace, lower_hull, trapezoid
+from cds_uncertainty.integration.signal.numerics import Floats, lower_hull, trapezoid
+from cds_uncertainty.integration.signal.prepared import PreparedTrace
 
 CLASSIC = ("drop", "valley", "skim", "exponential_skim")
 _VERTICES = 17
@@ -26,7 +27,7 @@ class Polyline:
         return Polyline(self.t, self.y + ramp * (self.area - area) / trapezoid(ramp, self.t), area)
 
     def named(self, name: str, record: PreparedTrace) -> Construction:
-        signal = record.offset + record.scale * self.y
+        signal = record.offset + record.sign * record.scale * self.y
         return Construction(name, float(self.area) * record.scale, tuple(self.t.tolist()), tuple(signal.tolist()))
 
 
@@ -46,7 +47,7 @@ def valley_to_valley(record: PreparedTrace, start: int, end: int, length: int) -
 
 def string_under(record: PreparedTrace, start: int, end: int, length: int) -> tuple[Floats, Floats]:
     """The corners of a string drawn tight under the smoothed trace."""
-    stride = max(length // 2, (end - start) // 200, 1)
+    stride = max(length // 2, (end - start) // 120, 1)
     points = np.append(np.arange(start, end, stride), end)
     t, y = record.t[points], record.mean(points, length | 1)
     corners = lower_hull(t.tolist(), y.tolist())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cds_uncertainty.integration.signal.prepared import Floats
+from cds_uncertainty.integration.signal.numerics import Floats
 
 
 def top(t: Floats, net: Floats, width: int, noise: float, between: tuple[float, float]) -> tuple[float, float] | None:

@@ -6,21 +6,21 @@ from math import hypot, sqrt
 
 import numpy as np
 
+from cds_uncertainty.integration import thresholds as limit
 from cds_uncertainty.integration.area.parts import Ground, PeakPart
 from cds_uncertainty.integration.area.shapes import Family, Fit, FitWindow, fit, like_the_tallest
 from cds_uncertainty.integration.detection.apexes import Apex
-from cds_uncertainty.integration.signal.prepared import Floats, Indices
+from cds_uncertainty.integration.signal.numerics import Floats, Indices
 
-_ALIKE = Family(bending=0.25, unlike=0.03)
-_UNLIKE = Family(bending=0.25, unlike=0.7, pedestal=True)
-_TOLERANCE = 0.003
-_DECISIVE = 12.0  # the log of the Bayes factor beyond which like shapes gain no more credit
+_ALIKE = Family(*limit.ALIKE)
+_UNLIKE = Family(*limit.UNLIKE, pedestal=True)
 
 
 @dataclass(frozen=True, slots=True)
-class Bounds:
-    low: float
-    high: float
+class FittedShare:
+    area: float
+    half_width: float
+    trust: float  # from 1 for a fit that describes the trace, to 0
     noise_u: float
     convincing: bool  # a fit took in the whole cluster, and describes it closely
 
@@ -47,7 +47,7 @@ class Overlaps:
     def __init__(self) -> None:
         self._fitted: dict[tuple[Ground, range], _Fitted | None] = {}
 
-    def bounds(self, part: PeakPart) -> Bounds | None:
+    def share(self, part: PeakPart) -> FittedShare | None:
         """None if there are too few points to fit."""
         members = part.ground.cluster.members
         if len(members) > 3:
@@ -59,15 +59,14 @@ class Overlaps:
             return None
         alike, unlike = (_share(fitted, one, part.number - members[0]) for one in (fitted.alike, fitted.unlike))
         # The more surely the trace shows like shapes, the less room is left for unlike ones; but never none.
-        credit = min(max((fitted.alike.evidence - fitted.unlike.evidence) / _DECISIVE, 0.0), 1.0)
-        weight = sqrt(credit)
-        area = weight * alike.area + (1 - weight) * unlike.area
-        apart = min(abs(alike.area - unlike.area), 5 * unlike.doubt + 0.01 * abs(area))
-        half = hypot(2.5 * alike.doubt, (3.5 - 3 * credit) * unlike.doubt, (1 - 0.7 * credit) * apart)
-        # A fit that misses the trace is trusted less in what it moves across the drop line.
-        half = hypot(half, min(max(fitted.unlike.misfit - 1, 0.0) / 2, 1.0) * (area - part.drop.area))
+        credit = min(max((fitted.alike.evidence - fitted.unlike.evidence) / limit.DECISIVE, 0.0), 1.0)
+        most = limit.SIGNIFICANT * unlike.doubt + limit.BACK_AT_BASELINE * abs(unlike.area)
+        apart = min(max(alike.area - unlike.area, -most), most)
+        area = unlike.area + credit * apart
+        half = hypot(limit.NOISE_FACTOR * unlike.doubt, apart) * (1 - limit.ALIKE_NARROWS * credit)
+        trust = 1 / (1 + (max(fitted.unlike.misfit - 1, 0.0) / 2) ** 2)
         convincing = members == part.ground.cluster.members and fitted.unlike.misfit < 1.2
-        return Bounds(area - half, area + half, weight * alike.noise_u + (1 - weight) * unlike.noise_u, convincing)
+        return FittedShare(area, half, trust, credit * alike.noise_u + (1 - credit) * unlike.noise_u, convincing)
 
     def _fit(self, ground: Ground, members: range) -> _Fitted | None:
         record, cluster, baseline = ground.record, ground.cluster, ground.baseline
@@ -85,14 +84,18 @@ class Overlaps:
             return None
         sigmas = np.array([record.t[apex.right] - record.t[apex.left] for apex in apexes]) / 2
         open_ends = members[0] > cluster.members[0], members[-1] < cluster.members[-1]
-        window = FitWindow(t, net, baseline.point_sd / np.sqrt(counts), tops, heights, sigmas, open_ends)
+        worth = np.array([ground.beside.worth(count) for count in counts.tolist()])
+        noise = np.sqrt(baseline.point_sd**2 / worth + ground.noise.growth(net) / counts)
+        window = FitWindow(t, net, noise, tops, heights, sigmas, open_ends)
 
-        alike = fit(window, _ALIKE, _TOLERANCE)
-        unlike = fit(window, _UNLIKE, _TOLERANCE, alike.parameters)
-        if alike.evidence < unlike.evidence:  # perhaps only a poor first guess, as for a shoulder
-            again = fit(window, _ALIKE, _TOLERANCE, like_the_tallest(window, unlike))
+        alike = fit(window, _ALIKE)
+        unlike = fit(window, _UNLIKE, alike.parameters)
+        if (
+            alike.evidence < unlike.evidence and unlike.misfit < 1 and len(members) == len(cluster.members)
+        ):  # perhaps only a poor first guess, as for a shoulder
+            again = fit(window, _ALIKE, like_the_tallest(window, unlike))
             if again.evidence > alike.evidence + 3:
-                alike, unlike = again, max(unlike, fit(window, _UNLIKE, _TOLERANCE, again.parameters), key=_evidence)
+                alike, unlike = again, max(unlike, fit(window, _UNLIKE, again.parameters), key=_evidence)
         owners = np.searchsorted(bounds[1:-1], edges[:-1], side="right")
         return _Fitted(window, record.t[edges[1:]] - record.t[edges[:-1]], owners, alike, unlike)
 
@@ -103,11 +106,11 @@ def _evidence(one: Fit) -> float:
 
 def _bins(bounds: tuple[int, ...], apexes: list[Apex]) -> Indices:
     """Edges of bins that are short about each top and longer down the tails. Each drop line is an edge."""
-    edges = [bounds[0]]
+    edges, peaks = [bounds[0]], [(apex.top, max(apex.width // 6, 1)) for apex in apexes]
     for start, end in pairwise(bounds):
         at = start
         while at < end:
-            length = min(max(apex.width // 7, abs(at - apex.top) // 12, 1) for apex in apexes)
+            length = min([max(shortest, abs(at - top) // 10) for top, shortest in peaks])
             at = end if end - at < 1.5 * length else at + length
             edges.append(at)
     return np.array(edges)

@@ -6,18 +6,23 @@ edge of an overloaded peak. So a straight continuation of G carries each of thes
 splines are penalised B-splines (Eilers and Marx 1996), and a second penalty says how alike the peaks must be.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from math import sqrt
+from typing import NamedTuple
 
 import numpy as np
 
-from cds_uncertainty.integration.signal.prepared import Floats
+from cds_uncertainty.integration import thresholds as limit
+from cds_uncertainty.integration.signal.numerics import Floats
 
-_REACH, _KNOT, _CORE = 4.5, 0.45, 1.2  # the spline runs over asinh(z / _CORE) from −_REACH to _REACH
+_REACH, _KNOT, _CORE = 3.85, 0.55, 1.2  # the spline runs over asinh(z / _CORE) from −_REACH to _REACH
 _KNOTS = np.arange(-_REACH - _KNOT, _REACH + 1.5 * _KNOT, _KNOT)
 _GRID = np.linspace(-_REACH, _REACH, 721)
 _OFFSETS = np.abs(_GRID[:, None] - _KNOTS) / _KNOT
 _BASIS = (np.maximum(2 - _OFFSETS, 0) ** 3 - 4 * np.maximum(1 - _OFFSETS, 0) ** 3) / 6
+_CELL, _MIDDLES = _GRID[1] - _GRID[0], (_BASIS[1:] + _BASIS[:-1]) / 2
 _EACH = 3 + _KNOTS.size  # a peak's parameters: ln height, shift, ln width, and its spline
 
 
@@ -58,13 +63,13 @@ class Fit:
 
 
 @cache
-def _stiffness(peaks: int, family: Family) -> Floats:
-    """The inverse covariance of the parameters before any data, about the first guess."""
+def _stiffness(peaks: int, family: Family) -> tuple[Floats, float]:
+    """The inverse covariance of the parameters before any data, about the first guess; and its log determinant."""
     size = _KNOTS.size
     identity = np.eye(size)
     first, second = np.diff(identity, axis=0), np.diff(identity, 2, axis=0)
     # Shapes differ most about the top. Further out, a tail keeps to its law.
-    bending = family.bending * np.where(np.abs(_KNOTS[1:-1]) < 2, 1.0, 0.5)
+    bending = family.bending * np.where(np.abs(_KNOTS[1:-1]) < 2, 1.0, limit.TAIL_BENDING)
     own, between = np.zeros((_EACH, _EACH)), np.zeros((_EACH, _EACH))
     own[:3, :3] = np.diag([1.0, 2.0, 4.0])
     own[3:, 3:] = second.T @ (second / bending[:, None] ** 2) + identity / 4.0**2
@@ -72,93 +77,112 @@ def _stiffness(peaks: int, family: Family) -> Floats:
     stiffness = np.zeros((peaks * _EACH + 5, peaks * _EACH + 5))
     stiffness[:-5, :-5] = np.kron(np.eye(peaks), own) + np.kron(np.eye(peaks) - 1 / peaks, between)
     stiffness[-5:, -5:] = np.diag([0.2, 0.3, 0.2, 0.3, 1.0])
-    return stiffness
+    return stiffness, float(np.linalg.slogdet(stiffness)[1])
 
 
-def _guess(peaks: int) -> Floats:
-    """Tails start heavy, because a tail that starts far below the data has no slope to climb."""
-    spline = -0.7 * np.maximum(np.abs(_KNOTS) - 1, 0)
+@cache
+def _guess(peaks: int, heavy: tuple[float, float]) -> Floats:
+    """Each peak as it was detected, with a front and a tail along which G falls at these rates."""
+    spline = -np.where(_KNOTS < 0, *heavy) * np.maximum(np.abs(_KNOTS) - 1, 0)
     return np.concatenate((np.tile(np.concatenate((np.zeros(3), spline)), peaks), np.zeros(5)))
 
 
 class _ShapeModel:
     def __init__(self, window: FitWindow, family: Family) -> None:
-        self.window, self.peaks = window, window.tops.size
-        self.rows = np.arange(self.peaks)[:, None]
-        t, smallest = window.t, float(window.heights.min())
-        self.from_ends = np.array([(t - t[0]) / window.sigmas[0], (t[-1] - t) / window.sigmas[-1]]) / 3
-        self.at_ends = np.maximum(window.net[[0, -1]], 1e-3 * smallest) * np.array(window.open_ends) / 2
-        self.swell = (t - t[0]) * (t[-1] - t) * 4 / (t[-1] - t[0]) ** 2 * 0.1 * smallest * family.pedestal
+        self.peaks, t, smallest = window.tops.size, window.t, float(window.heights.min())
+        self._distances = (t - window.tops[:, None]) / window.sigmas[:, None]
+        self._log_heights, self._rows = np.log(window.heights)[:, None], _GRID.size * np.arange(self.peaks)[:, None]
+        self._from_ends = np.array([(t - t[0]) / window.sigmas[0], (t[-1] - t) / window.sigmas[-1]]) / 3
+        self._at_ends = (np.maximum(window.net[[0, -1]], 1e-3 * smallest) * np.array(window.open_ends) / 2)[:, None]
+        self._swell = (t - t[0]) * (t[-1] - t) * (4 / (t[-1] - t[0]) ** 2 * limit.PEDESTAL * smallest * family.pedestal)
 
-    def __call__(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """The parts, and the slopes of their sum."""
-        window, own = self.window, parameters[:-5].reshape(self.peaks, _EACH)
+    def __call__(self, parameters: Floats) -> tuple[Floats, Callable[[], Floats]]:
+        """The parts; and, for a step that is taken, the slopes of their sum by parameter and point."""
+        own = parameters[:-5].reshape(self.peaks, _EACH)
         stretch = np.exp(-own[:, 2:3])
-        z = ((window.t - window.tops[:, None]) / window.sigmas[:, None] - own[:, 1:2]) * stretch
-        step = _GRID[1] - _GRID[0]
-        place = np.minimum(np.maximum((np.arcsinh(z / _CORE) + _REACH) / step, 0), _GRID.size - 1.001)
+        z = (self._distances - own[:, 1:2]) * stretch
+        place = np.minimum(np.maximum(np.arcsinh(z / _CORE) / _CELL + _REACH / _CELL, 0), _GRID.size - 1.001)
         cell = place.astype(np.intp)
-        table = own[:, 3:] @ _BASIS.T
-        below = table[self.rows, cell]
-        rise = table[self.rows, cell + 1] - below
-        steepness = np.exp(np.minimum(below + rise * (place - cell), 20))
-        fall = 0.5 * z * z * steepness
-        parts = np.empty((self.peaks + 1, window.t.size))
-        peaks = parts[:-1] = window.heights[:, None] * np.exp(own[:, :1] - np.minimum(fall, 60))
-        along = peaks * (z * steepness + fall * rise / (step * np.hypot(z, _CORE)))
-        slopes = np.empty((parameters.size, window.t.size))
-        by_peak = slopes[:-5].reshape(self.peaks, _EACH, -1)
-        by_peak[:, 0], by_peak[:, 1], by_peak[:, 2] = peaks, along * stretch, along * z
-        by_peak[:, 3:] = (_BASIS[(place + 0.5).astype(np.intp)] * (-peaks * fall)[:, :, None]).transpose(0, 2, 1)
+        table, at = (own[:, 3:] @ _BASIS.T).ravel(), cell + self._rows
+        below = table[at]
+        rise = table[1:][at] - below
+        steep = z * np.exp(np.minimum(below + rise * (place - cell), 20))
+        fall = 0.5 * z * steep
+        decay = self._from_ends * np.exp(parameters[-4:-1:2, None])
+        tails = self._at_ends * np.exp(parameters[-5:-1:2, None] - np.minimum(decay, 60))
+        parts = np.empty((self.peaks + 1, z.shape[1]))
+        peaks = np.exp(self._log_heights + own[:, :1] - np.minimum(fall, 60), out=parts[:-1])
+        parts[-1] = tails[0] + tails[1] + parameters[-1] * self._swell
 
-        decay = self.from_ends * np.exp(parameters[-4:-1:2, None])
-        tails = self.at_ends[:, None] * np.exp(parameters[-5:-1:2, None] - np.minimum(decay, 60))
-        slopes[-5:-1:2], slopes[-4:-1:2], slopes[-1] = tails, -tails * decay, self.swell
-        parts[-1] = tails[0] + tails[1] + parameters[-1] * self.swell
-        return parts, slopes.T
+        def slopes() -> Floats:
+            along = peaks * (steep + fall * rise / (_CELL * np.hypot(z, _CORE)))
+            rows = np.empty((parameters.size, z.shape[1]))
+            by_peak = rows[:-5].reshape(self.peaks, _EACH, -1)
+            by_peak[:, 0], by_peak[:, 1], by_peak[:, 2] = peaks, along * stretch, along * z
+            np.multiply(_MIDDLES.take(cell, axis=0).transpose(0, 2, 1), (-peaks * fall)[:, None], out=by_peak[:, 3:])
+            rows[-5:-1:2], rows[-4:-1:2], rows[-1] = tails, -tails * decay, self._swell
+            return rows
+
+        return parts, slopes
 
 
-def fit(window: FitWindow, family: Family, tolerance: float, start: Floats | None = None) -> Fit:
-    """Levenberg-Marquardt. `tolerance` is the share of the signal by which a good fit may miss it."""
-    model, stiffness, guess = (
-        _ShapeModel(window, family),
-        _stiffness(window.tops.size, family),
-        _guess(window.tops.size),
-    )
+def fit(window: FitWindow, family: Family, start: Floats | None = None) -> Fit:
+    """Levenberg-Marquardt."""
+    model, guess = _ShapeModel(window, family), _guess(window.tops.size, limit.USUAL_SHAPE)
+    stiffness, prior_volume = _stiffness(window.tops.size, family)
     # Residuals are taken on a scale that is logarithmic above this level, so that tails count as well as tops.
     knee = np.maximum(0.05 * window.heights.min(), window.noise / 0.03)
-    level = np.hypot(window.net, knee)
+    level, bends = np.hypot(window.net, knee), np.zeros(window.net.size)
     # A bin's mean is a poor sample of an edge that is steep within it.
-    sd = np.hypot(window.noise, tolerance * np.hypot(level, 30 * np.pad(np.diff(window.net, 2), 1)))
+    bends[1:-1] = window.net[:-2] - 2 * window.net[1:-1] + window.net[2:]
+    sd = np.hypot(window.noise, limit.FIT_TOLERANCE * np.hypot(level, 30 * bends))
     target, weight = np.arcsinh(window.net / knee), level / sd
 
-    def state(parameters: Floats) -> tuple[float, Floats, Floats, Floats, Floats]:
+    def state(parameters: Floats) -> _State:
         parts, slopes = model(parameters)
-        total = parts.sum(axis=0)
-        residuals, pull = (target - np.arcsinh(total / knee)) * weight, stiffness @ (guess - parameters)
-        return float(residuals @ residuals + pull @ (guess - parameters)), parts, slopes, residuals, pull
+        total, apart = np.add.reduce(parts), guess - parameters
+        residuals, pull = (target - np.arcsinh(total / knee)) * weight, stiffness @ apart
+        return _State(float(residuals @ residuals + pull @ apart), parameters, parts, total, slopes, residuals, pull)
 
-    parameters = guess if start is None else start
-    cost, parts, slopes, residuals, pull = state(parameters)
-    damping = 0.03 if start is None else 1e-5
-    for _ in range(40):
-        jacobian = slopes * (weight / np.hypot(parts.sum(axis=0), knee))[:, None]
-        hessian, gradient = jacobian.T @ jacobian + stiffness, jacobian.T @ residuals + pull
-        for _ in range(8):
-            step = np.linalg.solve(hessian + np.diag(damping * (hessian.diagonal() + cost)), gradient)
-            step /= max(1.0, float(np.abs(step).max()))
-            if (trial := state(parameters + step))[0] < cost:
+    # Tails start heavy, because a tail that starts far below the data has no slope to climb.
+    now, damping = (state(_guess(window.tops.size, (0.7, 0.7))), 0.1) if start is None else (state(start), 0.003)
+    slow = 0
+    for _ in range(25):
+        jacobian = now.slopes() * (weight / np.hypot(now.total, knee))
+        hessian, gradient = jacobian @ jacobian.T + stiffness, jacobian @ now.residuals + now.pull
+        diagonal = hessian.diagonal().copy()
+        for _ in range(5):
+            hessian.flat[:: diagonal.size + 1] = diagonal + damping * (0.01 * diagonal + now.cost)
+            step = np.linalg.solve(hessian, gradient)
+            step /= max(1.0, float(np.abs(step).max()) / 2)
+            if (trial := state(now.parameters + step)).cost < now.cost:
                 break
-            damping = max(8 * damping, 1e-6)
+            if (trial := state(now.parameters + step / 3)).cost < now.cost:
+                damping *= 15
+                break
+            damping = max(8 * damping, 1e-4)
         else:
             break
-        gain, parameters, damping = cost - trial[0], parameters + step, damping / 10
-        cost, parts, slopes, residuals, pull = trial
-        if gain < 0.1 + 0.002 * cost and damping < 1e-5:
+        gain, now, damping = now.cost - trial.cost, trial, damping / 5
+        slow = slow + 1 if gain < 0.5 + limit.FIT_SETTLED * now.cost else 0
+        if slow == 2:
             break
-    hessian = (slopes.T / sd**2) @ slopes + stiffness
-    evidence = -(cost + np.linalg.slogdet(hessian)[1] - np.linalg.slogdet(stiffness)[1]) / 2
-    return Fit(parameters, parts, slopes, sd, hessian, float(np.sqrt(np.mean(residuals**2))), float(evidence))
+    slopes = now.slopes()
+    hessian = (slopes / sd**2) @ slopes.T + stiffness
+    evidence = -(now.cost + np.linalg.slogdet(hessian)[1] - prior_volume) / 2
+    return Fit(
+        now.parameters, now.parts, slopes.T, sd, hessian, sqrt(now.residuals @ now.residuals / sd.size), float(evidence)
+    )
+
+
+class _State(NamedTuple):
+    cost: float
+    parameters: Floats
+    parts: Floats
+    total: Floats
+    slopes: Callable[[], Floats]
+    residuals: Floats
+    pull: Floats  # of the penalties
 
 
 def like_the_tallest(window: FitWindow, fitted: Fit) -> Floats:

@@ -1,23 +1,24 @@
 """Finding peaks: a peak is a stretch that bulges upward, with a hollow on each side.
 
 The bulge is the mean of a few points less the mean of their neighbours. It is taken at every doubling of the
-length, and compared with what the rest of the trace shows at that length. A slope has no bulge, and a step or a
-dip has a hollow on one side only, so none of them is a peak. A shoulder is one.
+length, and compared with the noise at that length and that height. A slope has no bulge, and a step or a dip has a
+hollow on one side only, so none of them is a peak. A shoulder is one.
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import inf, log2, sqrt
+from math import hypot, sqrt
+from operator import attrgetter
 
-import numpy as np
+from cds_uncertainty.integration import thresholds as limit
+from cds_uncertainty.integration.signal.crests import Crest, stand_on_one_level
+from cds_uncertainty.integration.signal.defects import plateau
+from cds_uncertainty.integration.signal.numerics import Floats, lower_hull, quantile
+from cds_uncertainty.integration.signal.prepared import PreparedTrace
+from cds_uncertainty.integration.signal.wander import WHITE_BULGE, Wander, bulge
 
-from cds_uncertainty.integration.signal.prepared import PRECISION, Floats, PreparedTrace, lower_hull, quantile, quiet_sd
-from cds_uncertainty.integration.signal.smoothed_counts import Counts, smoothed_counts
-
-SIGNIFICANT = 5.5  # standard deviations; noise passes this less than once in a million tries
-_KNOWN = 0.7  # counting noise has no heavy tails, so a bulge need pass it by only four standard deviations
-_SHOULDER = 0.02  # the least ratio of rise to fall that is parted off; real flanks have slighter bends
-_WHITE = sqrt(1.5)  # the sd of the bulge of single points of unit white noise
+_LEFT, _RIGHT = attrgetter("left"), attrgetter("right")
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,7 @@ class Apex:
     right: int
     height: float  # a rough figure, from the curvature
     significance: float
+    plateau: tuple[int, int] | None = None  # where the top is cut off
 
     @property
     def width(self) -> int:
@@ -37,208 +39,153 @@ class Apex:
     @property
     def smoothing(self) -> int:
         """The length of a mean that calms the noise and keeps this peak's shape. It is odd, so as to be centred."""
-        return self.width // 3 | 1
+        return (self.right - self.left) // 3 | 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, slots=True)
 class Detection:
     apexes: tuple[Apex, ...]
     bends: tuple[Apex, ...]  # too slight to be parted from the peak whose flank they are on
-    lengths: Floats
-    bulge_noise: Floats  # the sd of the bulge at each length: noise, wander and the baseline's curvature
-    calmest_noise: Floats
-    counts: Counts | None  # where counting noise has been smoothed
-
-    def calmest(self, length: Floats) -> Floats:
-        return np.interp(length, self.lengths, self.calmest_noise)
-
-    def noise(self, length: Floats) -> Floats:
-        return np.interp(length, self.lengths, self.bulge_noise)
 
 
-def detect(record: PreparedTrace) -> Detection:
+def detect(wander: Wander, crests: list[Crest]) -> Detection:
+    """This also measures the `wander`, as the two depend on each other."""
+    record, ripple = wander.record, wander.model.correlation
     apexes: list[Apex] = []
     bends: list[Apex] = []
-    lengths: list[int] = []
-    noises: list[float] = []
-    calmest: list[float] = []
-    length, counts, grain = 1, smoothed_counts(record), _grain(record)
-    ripples = _noise(record, _bulge(record, grain, 1), grain, 1, [], inf)[1] if grain > 1 else 0.0
+    clear = _clear(wander, crests)
+    known = [(crest.left - crest.width // 2, crest.right + crest.width // 2) for crest in clear]
+    length, pending = 1, []
     while length <= max(record.size // 4, 1):
         stride = max(length // 4, 1)
-        bulge = _bulge(record, length, stride)
-        finer = inf if grain > 1 and length <= grain else noises[-1] if noises else None
-        noise, least = _noise(record, bulge, length, stride, apexes, finer)
-        for apex in _candidates(record, bulge, length, stride, max(least, ripples * (length < grain)), counts):
-            if _is_new(apexes, apex):
-                rise, fall = _above_tangent(record, apex)
-                if rise > _SHOULDER * fall:
-                    _admit(apexes, apex)
-                elif rise > 0:
-                    _admit(bends, replace(apex, height=rise))
-            else:
-                _confirm(apexes, apex)
-        lengths.append(length)
-        noises.append(noise)
-        calmest.append(least)
+        bulges = bulge(record, length, stride)
+        spans = [(apex.left - apex.width, apex.right + apex.width) for apex in apexes]
+        noise = wander.measure(bulges, length, stride, spans + known)
+        pending.append((bulges, length, stride, noise))
         length *= 2
-    if (filling := _filling(record)) and not any(
-        a.left - a.width // 2 <= filling.top <= a.right + a.width // 2 for a in apexes
-    ):
-        _admit(apexes, filling)
-    alone = tuple(bend for bend in bends if bend.significance > 10 and not apexes[_overlapping(apexes, bend)])
-    return Detection(
-        _in_proportion(apexes), alone, np.array(lengths, dtype=float), np.array(noises), np.array(calmest), counts
-    )
+        if length <= min(ripple, record.size // 4):  # the ripples of smooth noise are the least that counts
+            continue
+        for bulges, shorter, stride, own in pending:
+            for apex in _candidates(wander, bulges, shorter, stride, max(own, noise)):
+                _consider(wander, apex, shorter, apexes, bends)
+        pending.clear()
+    for crest in clear:
+        _insist(wander, crest, apexes)
+    alone = tuple(bend for bend in bends if bend.significance > limit.SURE and not apexes[_overlapping(apexes, bend)])
+    return Detection(_in_proportion(apexes), alone)
 
 
-def _grain(record: PreparedTrace) -> int:
-    """The length at which the noise's ripples show, in a trace that was smoothed or interpolated. Else 1.
-
-    Such noise is smooth from point to point, so that the roughness sets no limit to it.
-    """
-    steps = record.y[1:] - record.y[:-1]
-    moving = np.flatnonzero(np.abs(steps) > PRECISION / 100)
-    rising = steps[moving] > quantile(steps, 0.5)
-    turns = moving[1:][rising[1:] != rising[:-1]]
-    if turns.size < 24:
-        return 1
-    span = 1.1 * quantile(np.diff(turns), 0.25)
-    if span < 2:
-        return 1
-    grain = 1 << int(log2(span))
-    # Noise has troughs as sharp as its crests, and as scattered. A crowd of peaks has not.
-    bulge, levels = _bulge(record, grain, 1)[turns], record.y[turns]
-    blunter, sharper = sorted(quantile(np.abs(bulge[first::2]), 0.5) for first in (0, 1))
-    calmer = min(np.abs(np.diff(levels[first::2])).mean() for first in (0, 1))
-    swing = quantile(np.abs(np.diff(levels)), 0.5)
-    is_peaks = sharper > (1 + 7 / sqrt(turns.size)) * blunter or swing > max(0.1, 5 * calmer)
-    return 1 if is_peaks else grain
+def _clear(wander: Wander, crests: list[Crest]) -> list[Crest]:
+    """The crests that are peaks whatever the rest of the trace shows. A crowd of them would else pass for wander."""
+    model = wander.model
+    wide = [crest for crest in crests if crest.width >= limit.NARROW or plateau(wander.record, model, crest)]
+    if len(crests) >= limit.CROWD:
+        high = [crest for crest in wide if crest.height > limit.SURE * model.sd(crest.foot)]
+        return high if high and stand_on_one_level(crests) else []
+    return [
+        crest
+        for crest in wide
+        if crest.height > limit.TALL_CREST
+        and crest.height > (limit.SIGNIFICANT if 4 * crest.width > wander.record.size else limit.CLEAR) * model.sd(0.0)
+    ]
 
 
-def _bulge(record: PreparedTrace, length: int, stride: int) -> Floats:
-    """At every `stride`th point."""
-    first, k = record.size - length - length // 2, length // stride
-    sums = record.sums[first : first + record.size + 3 * length : stride]
-    return (3 * (sums[2 * k : -k] - sums[k : -2 * k]) - (sums[3 * k :] - sums[: -3 * k])) / (2 * length)
+def _insist(wander: Wander, crest: Crest, apexes: list[Apex]) -> None:
+    """A clear crest may be too wide or too flat to bulge. The corners and ripples of a plateau are no peaks."""
+    place = slice(bisect_left(apexes, crest.left, key=_RIGHT), bisect_right(apexes, crest.right, key=_LEFT))
+    flat = plateau(wander.record, wander.model, crest)
+    sure = [apex for apex in apexes[place] if apex.significance > limit.SURE]
+    if flat:  # the level stretch of a gradient may carry a few peaks
+        inside = [
+            apex for apex in sure if flat[0] < apex.left - 2 * apex.width and apex.right + 2 * apex.width < flat[1]
+        ]
+        if 0 < 2 * limit.OTHER_KIND * sum(apex.width for apex in inside) < flat[1] - flat[0]:
+            return
+    elif sure or any(apex.height > limit.RIPPLE * crest.height for apex in apexes[place]):
+        return
+    top = sum(flat) // 2 if flat else crest.top
+    inset = 0 if flat else crest.width // 14  # a Gaussian's inflections lie so much within its half height
+    left, right = min(crest.left + inset, top - 1), max(crest.right - inset, top + 1)
+    apexes[place] = [Apex(top, left, right, crest.height, crest.height / wander.model.sd(0.0), flat)]
 
 
-def _noise(
-    record: PreparedTrace, bulge: Floats, length: int, stride: int, known: list[Apex], finer: float | None
-) -> tuple[float, float]:
-    """The bulge's usual sd, and its sd in the calmest stretches, where no small peaks pass for noise.
-
-    `finer` is the usual sd at the length before, which limits this one: None at the first, inf where it sets no limit.
-    """
-    free = np.ones(bulge.size, dtype=bool)
-    edge = 3 * length // (2 * stride)
-    free[:edge] = free[-edge:] = False
-    for apex in known:
-        reach = apex.width + length
-        free[max(apex.left - reach, 0) // stride : (apex.right + reach) // stride + 1] = False
-    sizes = np.abs(bulge[free])
-    independent = sizes.size * stride / length
-    floor = max(0.4 * record.quantum, PRECISION, 0.7 * _WHITE * record.fine_noise / sqrt(length))
-    if finer is None:
-        usual = min(quiet_sd(sizes), 4 * record.fine_noise)
-    elif finer == inf:
-        usual = quiet_sd(sizes)
-    elif independent < 8:
-        usual = finer
-    else:
-        # Filtered noise and wander grow with the length. So does a peak not yet found, if it fills a short trace.
-        growth = 4.0 if independent > 100 else 2.0 if independent > 30 else 1.2
-        usual = max(min(quiet_sd(sizes), growth * finer), 0.6 * finer)
-    stretch = max(12 * length // stride, sizes.size // 24)
-    calmest = usual
-    if sizes.size >= 3 * stretch:
-        means = sizes[: sizes.size // stretch * stretch].reshape(-1, stretch).sum(axis=1)
-        calmest = 2 * quantile(means, 0.15) / stretch
-    return max(usual, floor), max(min(calmest, usual), 0.2 * usual, floor)
-
-
-def _candidates(
-    record: PreparedTrace, bulge: Floats, length: int, stride: int, noise: float, counts: Counts | None
-) -> list[Apex]:
-    inner = bulge[1:-1]
-    tops = np.flatnonzero((inner > SIGNIFICANT * noise) & (inner >= bulge[:-2]) & (inner > bulge[2:])) + 1
-    if not tops.size:
+def _candidates(wander: Wander, bulges: Floats, length: int, stride: int, noise: float) -> list[Apex]:
+    inner = bulges[1:-1]
+    if not inner.size or inner.max() <= limit.SIGNIFICANT * noise:
         return []
-    reach = np.arange(1, 3 * length // stride + 1)
-    before, after = bulge.take(tops[:, None] - reach, mode="clip"), bulge.take(tops[:, None] + reach, mode="clip")
-    hollow = -np.maximum(before.min(axis=1), after.min(axis=1))
-    found = []
-    for row in np.flatnonzero(hollow > np.maximum(0.12 * bulge[tops], 1.5 * noise)).tolist():
-        top, size = int(tops[row]) * stride, float(bulge[tops[row]])
-        left = max(top - int(np.argmax(before[row] <= 0) + 1) * stride + stride // 2, 0)
-        right = min(top + int(np.argmax(after[row] <= 0) + 1) * stride - stride // 2, record.size - 1)
-        if not left < top < right:
-            continue
-        # Where a slope meets its level continuation beyond the trace, there is a corner. A peak bulges more widely.
-        if min(top, record.size - top) < length and right - left < length:
-            continue
-        # Counting noise grows with the signal, so the top of a peak is judged by its own roughness.
-        span = max(2 * (right - left), 10)
-        rough = quantile(record.roughness[max(top - span, 0) : top + span + 1], 0.5) / 0.6745
-        local = rough * max(_WHITE / sqrt(length), min(noise / record.fine_noise, 2 / sqrt(length)))
-        counting = _KNOWN * _WHITE * sqrt(counts.variance(record.level(top, 3 * length)) / length) if counts else 0.0
-        significance = size / max(noise, local if rough > 1.5 * record.fine_noise else 0.0, counting)
-        height = size * (1 + 0.4 * ((right - left) / length) ** 2)
-        if significance > SIGNIFICANT:
-            found.append(Apex(top, left, right, height, significance))
+    tops = ((inner > limit.SIGNIFICANT * noise) & (inner >= bulges[:-2]) & (inner > bulges[2:])).nonzero()[0] + 1
+    found = _hollow_on_both_sides(wander, bulges.tolist(), tops.tolist(), length, stride, noise)
     return sorted(found, key=lambda apex: -apex.significance)
 
 
-def _filling(record: PreparedTrace) -> Apex | None:
-    """The tallest feature, if it is too wide or too flat to bulge: it fills a short window, or is clipped."""
-    y = record.y if record.size > 200 or np.count_nonzero(record.y == 1) > 2 else record.smooth(0, record.size - 1, 3)
-    ties = np.flatnonzero(y >= y.max() - PRECISION)
-    ties = ties[ties.searchsorted(ties[-1] - record.size // 4) :]
-    top = int(ties[ties.size // 2])
-    height = float(y[top] - max(y[: top + 1].min(), y[top:].min()))
-    if height < max(0.3 * float(np.ptp(y)), 5 * record.fine_noise):
-        return None
-    low = np.flatnonzero(y < y[top] - 0.4 * height)
-    after = int(low.searchsorted(top))
-    left, right = int(low[after - 1]), int(low[after])
-    if right - left < record.size / 4 and not (ties.size >= 3 and height > 30 * record.fine_noise):
-        return None
-    return Apex(top, left, right, height, height / record.fine_noise)
+def _hollow_on_both_sides(
+    wander: Wander, bulges: list[float], tops: list[int], length: int, stride: int, noise: float
+) -> Iterator[Apex]:
+    record, model, reach = wander.record, wander.model, 3 * length // stride
+    for at in tops:
+        size, top = bulges[at], at * stride
+        before, after = bulges[max(at - reach, 0) : at][::-1], bulges[at + 1 : at + reach + 1]
+        if -max(min(before), min(after)) <= max(limit.HOLLOW * size, 1.5 * noise):
+            continue
+        growing = WHITE_BULGE * sqrt(model.growth(record.level(top, 3 * length)) / length) if model.grows else 0.0
+        significance = size / hypot(noise, limit.NORMAL_NOISE * growing)
+        if significance <= limit.SIGNIFICANT:
+            continue
+        back, on = (next(k for k, value in enumerate(side, 1) if value <= 0) for side in (before, after))
+        left, right = max(top - back * stride + stride // 2, 0), min(top + on * stride - stride // 2, record.size - 1)
+        # Where a slope meets its level continuation beyond the trace, there is a corner. A peak bulges more widely.
+        if left < top < right and (min(top, record.size - top) >= length or right - left >= length):
+            yield Apex(top, left, right, size * (1 + 0.4 * ((right - left) / length) ** 2), significance)
+
+
+def _consider(wander: Wander, apex: Apex, length: int, apexes: list[Apex], bends: list[Apex]) -> None:
+    if not _is_new(apexes, apex):
+        _confirm(apexes, apex)
+        return
+    louder = wander.louder(apex.top, max(2 * apex.width, 10))
+    if louder > limit.LOUDER:
+        own = louder * 2 * wander.model.sd(wander.record.level(apex.top, 3 * length)) / sqrt(length)
+        size = apex.height / (1 + 0.4 * (apex.width / length) ** 2)
+        apex = replace(apex, significance=min(apex.significance, max(apex.significance / louder, size / own)))
+        if apex.significance <= limit.SIGNIFICANT:
+            return
+    rise, fall = _above_tangent(wander.record, apex)
+    if rise > limit.SHOULDER * fall:
+        _admit(apexes, apex)
+    elif rise > 0:
+        _admit(bends, replace(apex, height=rise))
 
 
 def _above_tangent(record: PreparedTrace, apex: Apex) -> tuple[float, float]:
     """How far a shoulder rises above its tangent, and how far the flank falls along that tangent."""
     first, last = max(apex.left - apex.width, 0), min(apex.right + apex.width, record.size - 1)
-    y = record.smooth(first, last, apex.width // 4)
-    top = apex.top - first
-    if y[top] - max(y[:top].min(), y[top:].min()) > 0.2 * apex.height:
+    stride = max(apex.width // 8, 1)
+    y = record.smooth(first, last, apex.width // 4)[::stride].tolist()
+    top = min(max((apex.top - first) // stride, 1), len(y) - 1)
+    if y[top] - max(min(y[:top]), min(y[top:])) > limit.RIPPLE * apex.height:
         return apex.height, 0.0
-    # The edge of a negative dip looks like a shoulder, but does not stand above its surroundings.
-    around = record.y[max(apex.top - 10 * apex.width, 0) : apex.top + 10 * apex.width]
-    if y[top] - quantile(around, 0.25) < 0.3 * apex.height:
+    # The edge of a step or of a dip looks like a shoulder, but on its upper side the trace does not go on climbing.
+    side = -1 if y[0] > y[-1] else 1
+    upper = [record.level(min(max(apex.top + side * n * apex.width, 0), record.size - 1), apex.width) for n in (2, 3)]
+    climb = max(y[:top] if side < 0 else y[top:]) - y[top]
+    if max(climb, max(upper) - y[top]) < limit.EDGE * abs(y[0] - y[-1]):
         return 0.0, 0.0
-    # Nor is the edge of a step one: on its upper side the trace does not go on climbing.
-    if (
-        max(y[0], y[-1]) - y[top] < 0.1 * apex.height
-        and np.ptp(y[:top] if y[0] > y[-1] else y[top:]) < 0.3 * apex.height
-    ):
-        upper = record.level(
-            min(max(apex.top + (-3 if y[0] > y[-1] else 3) * apex.width, 0), record.size - 1), apex.width
-        )
-        if abs(upper - y[top]) < 0.4 * apex.height:
-            return 0.0, 0.0
-    points = list(range(0, y.size, max(apex.width // 8, 1)))
-    hull = [points[i] for i in lower_hull([float(point) for point in points], y[points].tolist())]
+    # Nor does it come down again beyond a peak there.
+    reach = apex.top + side * 4 * limit.OTHER_KIND * apex.width
+    beyond = record.y[max(reach, 0) : apex.top] if side < 0 else record.y[apex.top : reach]
+    if all(abs(quantile(beyond, share) - y[top]) < limit.EDGE * abs(y[0] - y[-1]) for share in (0.05, 0.35)):
+        return 0.0, 0.0
+    hull = lower_hull(list(map(float, range(len(y)))), y)
     after = min(bisect_right(hull, top), len(hull) - 1)
     i, j = hull[after - 1], hull[after]
-    rise = (y[i : j + 1] - np.linspace(y[i], y[j], j - i + 1)).max()
-    return float(rise), float(abs(y[j] - y[i]))
+    return max(y[k] - y[i] - (y[j] - y[i]) * (k - i) / (j - i) for k in range(i, j)), abs(y[j] - y[i])
 
 
 def _overlapping(apexes: list[Apex], new: Apex) -> slice:
     margin = new.width // 4
-    first = bisect_left(apexes, new.left - margin, key=lambda apex: apex.right)
-    return slice(first, bisect_right(apexes, new.right + margin, key=lambda apex: apex.left))
+    return slice(
+        bisect_left(apexes, new.left - margin, key=_RIGHT), bisect_right(apexes, new.right + margin, key=_LEFT)
+    )
 
 
 def _is_new(apexes: list[Apex], new: Apex) -> bool:
@@ -254,39 +201,41 @@ def _admit(apexes: list[Apex], new: Apex) -> None:
     before, after = [old for old in kept if old.top < new.top], [old for old in kept if old.top > new.top]
     left = max([new.left, *(old.right + 1 for old in before)])
     right = min([new.right, *(old.left - 1 for old in after)])
-    apexes[place] = [*before, replace(new, left=left, right=right), *after]
+    apexes[place] = [*before, replace(new, left=left, right=right) if kept else new, *after]
 
 
 def _confirm(apexes: list[Apex], again: Apex) -> None:
     """A peak is first seen where it only just passes. Its clearest view keeps it from passing for a ripple later."""
     place = _overlapping(apexes, again)
-    if len(seen := apexes[place]) == 1 and again.width < 1.5 * seen[0].width and again.height < 1.3 * seen[0].height:
-        apexes[place] = [replace(seen[0], significance=max(seen[0].significance, again.significance))]
+    if len(apexes[place]) == 1 and again.significance > (seen := apexes[place.start]).significance:
+        like = again.width < limit.WIDER * seen.width and again.height < limit.HIGHER * seen.height
+        apexes[place] = [replace(seen, significance=again.significance) if like else seen]
 
 
 def _is_beside(old: Apex, new: Apex) -> bool:
     clear = max(old.left - new.top, new.top - old.right)
-    return old.height < 0.4 * new.height and clear > max(new.width // 4, 1)
+    return old.height < 2 * limit.RIPPLE * new.height and clear > max(new.width // 4, 1)
 
 
 def _is_ripple(old: Apex, new: Apex) -> bool:
     if not new.left <= old.top <= new.right:
         return False
-    if old.significance < 10 or old.width <= 3:
-        return new.width >= 1.5 * old.width and new.height > 1.3 * old.height
-    return new.width >= 2 * old.width and old.height < (0.2 if new.width < 6 * old.width else 0.05) * new.height
+    if old.significance < limit.SURE or old.width <= 3:
+        return new.width >= limit.WIDER * old.width and new.height > limit.HIGHER * old.height
+    if new.width > limit.HUMP * max(old.width, limit.NARROW) and old.width >= limit.NARROW:
+        return False
+    share = limit.RIPPLE if new.width < limit.OTHER_KIND * old.width else limit.RIPPLE / 4
+    return new.width >= 2 * old.width and old.height < share * new.height
 
 
 def _in_proportion(apexes: list[Apex]) -> tuple[Apex, ...]:
     """Leave out a swell that is a far narrower peak's baseline, and a kink of a few points on a far wider peak."""
-    tops = [apex.top for apex in apexes]
-
-    def near(apex: Apex) -> list[Apex]:
-        return apexes[bisect_left(tops, apex.left - 2 * apex.width) : bisect_right(tops, apex.right + 2 * apex.width)]
-
-    def dwarfs(apex: Apex, other: Apex, times: int) -> bool:
-        return apex.width > times * max(other.width, 4)
-
-    swells = {a for a in apexes if any(dwarfs(a, other, 10) and other.height > a.height for other in near(a))}
-    kinks = {o for a in apexes for o in near(a) if o.width <= 4 and dwarfs(a, o, 3) and a.height > 5 * o.height}
-    return tuple(apex for apex in apexes if apex not in swells and apex not in kinks)
+    tops, out = [apex.top for apex in apexes], set()
+    for apex in apexes:
+        reach = 2 * apex.width
+        for other in apexes[bisect_left(tops, apex.left - reach) : bisect_right(tops, apex.right + reach)]:
+            if apex.width > 2 * limit.OTHER_KIND * max(other.width, 4) and other.height > apex.height:
+                out.add(apex.top)
+            if other.width <= 4 and apex.width > 12 and other.height < limit.RIPPLE * apex.height:
+                out.add(other.top)
+    return tuple(apex for apex in apexes if apex.top not in out)

@@ -10,7 +10,6 @@ class Cluster:
     first: int
     bounds: tuple[int, ...]
     flanks: tuple[tuple[int, int], tuple[int, int]]  # the near and the far end of the bare baseline on each side
-    dips: tuple[float, float] = (0.0, 0.0)  # how fast a negative dip opens just beyond each end, as a depth
     lifts: tuple[float, float] = (0.0, 0.0)  # how far tails that meet in a valley may raise each end
     sag: float = 0.0  # of the baseline below its chord, at the middle, as the valleys on both sides suggest
 

@@ -1,105 +1,137 @@
-"""Negative dips among peaks, as at a solvent front. A baseline from a dip's bottom would inflate each later peak."""
+"""Negative dips. The baseline is the level that the trace returns to, and a dip is an event on it, as a peak is.
 
-from bisect import bisect_left, bisect_right
+On each side of a trough, the stretch is sought whose straight continuation tells the level there most surely: a near
+and calm one, clear of peaks. The trough is a dip if it lies well below what those stretches tell. So the valley
+between two peaks is none, nor is a sagging baseline, nor the foot of a step. Dips are then filled, so that the later
+stages see the baseline where it would have been.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import inf, log2, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
-from cds_uncertainty.integration.detection.apexes import Apex, Detection
-from cds_uncertainty.integration.detection.cluster import Cluster
-from cds_uncertainty.integration.signal.prepared import Floats, Indices, PreparedTrace, quantile
+from cds_uncertainty.integration import thresholds as limit
+from cds_uncertainty.integration.detection.apexes import Apex
+from cds_uncertainty.integration.signal.numerics import quantile, runs
+from cds_uncertainty.integration.signal.prepared import PreparedTrace
+from cds_uncertainty.integration.signal.wander import WHITE_BULGE, Wander
 
-_REACHES = (8, 16, 32, 64)  # how far to look on each side, in widths of the peak beside the dip
+_HALF = 2  # blocks on each side of a stretch's middle
+_X = np.arange(-_HALF, _HALF + 1.0)
+_SIDES = np.array([[-1], [1]])
+_WALLS = _SIDES * np.array([2, 4, 8])  # blocks from a trough, at one of which the trace must have risen
+_LEVEL, _SLOPE = np.full(_X.size, 1 / _X.size), _X / (_X @ _X)
 
 
 @dataclass(frozen=True, slots=True)
-class Wall:
-    """One side of a dip. Positions are indices."""
+class Dip:
+    """Positions are indices. From `first` to `last` the trace lies below the level that it returns to."""
 
-    rim: int  # where the trace falls through the baseline
-    opening: float  # the depth just within the rim
-    rest: tuple[int, int]  # the near and the far end of the bare baseline on this side, which may lie beyond peaks
-
-
-def least_fall(detection: Detection, apex: Apex) -> float:
-    """The least fall below a baseline that counts beside this peak."""
-    return 3 * float(detection.noise(np.array(float(apex.smoothing)))) + 0.003 * apex.height
+    first: int
+    bottom: int
+    last: int
+    depth: float
+    levels: tuple[float, float]  # of the baseline, at `first` and at `last`
+    doubt: float  # the sd of those levels
 
 
-def _deepest_dip(record: PreparedTrace, detection: Detection, cluster: Cluster) -> tuple[Wall, Wall] | None:
-    """Only the lowest point can draw the cluster's baseline down."""
-    apexes = detection.apexes[cluster.members.start : cluster.members.stop]
-    levels = [record.level(bound, apexes[0].smoothing) for bound in cluster.bounds]
-    lowest = cluster.bounds[int(np.argmin(levels))]
-    apex = max(apexes[max(cluster.bounds.index(lowest) - 2, 0) :][:4], key=lambda apex: apex.height)
-    fall = least_fall(detection, apex)
-    if max(levels[0], levels[-1]) - min(levels) < fall:
-        return None
-    first, last = max(lowest - 3 * apex.width, 0), min(lowest + 3 * apex.width, record.size - 1)
-    bottom = first + int(record.smooth(first, last, apex.smoothing).argmin())
-    walls = _dip_at(record, bottom, apex, 2 * fall)
-    return walls if walls and walls[0].rim < lowest < walls[1].rim else None
+class _Rest(NamedTuple):
+    """A calm stretch beside a trough. Its place counts blocks, and the trace's drift is taken out."""
+
+    at: int
+    level: float
+    slope: float
+    doubt: float  # of the level that it tells at the trough
 
 
-def between_dips(record: PreparedTrace, detection: Detection, cluster: Cluster) -> list[Cluster]:
-    """The peaks before a dip, those within it, and those after it. The first and the last end at its rims."""
-    if not (walls := _deepest_dip(record, detection, cluster)):
-        return [cluster]
-    front, back = walls
-    tops, bounds = [detection.apexes[number].top for number in cluster.members], cluster.bounds
-    i, j = bisect_left(tops, front.rim), bisect_right(tops, back.rim)
-    pieces = []
-    if i:
-        flanks, dips = (cluster.flanks[0], back.rest), (cluster.dips[0], front.opening)
-        pieces += between_dips(
-            record, detection, Cluster(cluster.first, (*bounds[:i], min(bounds[i], front.rim)), flanks, dips)
-        )
-    if i < j:
-        pieces.append(Cluster(cluster.first + i, bounds[i : j + 1], ((bounds[i],) * 2, (bounds[j],) * 2)))
-    if j < len(tops):
-        flanks, dips = (front.rest, cluster.flanks[1]), (back.opening, cluster.dips[1])
-        after = max(bounds[j], back.rim), *bounds[j + 1 :]
-        pieces += between_dips(record, detection, Cluster(cluster.first + j, after, flanks, dips))
-    return pieces
+def find_dips(wander: Wander, apexes: Sequence[Apex]) -> list[Dip]:
+    """In order of time. They are sought at the widths of the peaks, to which alone they matter."""
+    dips: list[Dip] = []
+    for length in _lengths(wander.record, apexes):
+        for dip in sorted(_dips(wander, apexes, length), key=lambda dip: -dip.depth):
+            least = limit.SIGNIFICANT * wander.usual_at(max((dip.last - dip.first) // 2, wander.model.correlation))
+            if dip.depth > least and not any(dip.first <= other.last and other.first <= dip.last for other in dips):
+                dips.append(dip)
+    return sorted(dips, key=lambda dip: dip.first)
 
 
-def _dip_at(record: PreparedTrace, bottom: int, apex: Apex, least_depth: float) -> tuple[Wall, Wall] | None:
-    """A short stretch below a baseline that is level on both sides. A sagging baseline is none, nor is a valley."""
-    width = apex.width
-    for reach in _REACHES:
-        sides = (
-            np.arange(bottom, max(bottom - reach * width, 0) - 1, -1),
-            np.arange(bottom, min(bottom + reach * width + 1, record.size)),
-        )
-        traces = [record.mean(places, apex.smoothing) for places in sides]
-        floor = float(traces[0][0])
-        depth = min(quantile(y, 0.4) for y in traces) - floor
-        outs = [int(np.argmax(y > floor + 0.8 * depth)) for y in traces]
-        span = sum(outs)
-        if depth < least_depth or 3 * span > reach * width:
-            continue
-        rests = [
-            _rest(places[out + span // 4 :], y[out + span // 4 :], floor) if y.size > out + span + 2 else None
-            for places, y, out in zip(sides, traces, outs, strict=True)
-        ]
-        if rests[0] and rests[1]:
-            low, high = sorted((rests[0][0], rests[1][0]))
-            if low - floor > max(least_depth, 2 * (high - low)):
-                return _wall(sides[0], traces[0], *rests[0], width), _wall(sides[1], traces[1], *rests[1], width)
-    return None
+def filled(record: PreparedTrace, dips: Sequence[Dip]) -> PreparedTrace:
+    y = record.y.copy()
+    for dip in dips:
+        y[dip.first : dip.last + 1] = np.linspace(*dip.levels, dip.last - dip.first + 1)
+    return record.changed(y)
 
 
-def _rest(places: Indices, y: Floats, floor: float) -> tuple[float, tuple[int, int]] | None:
-    """The level at which the trace rests between its peaks, if it does; and the longest stretch at that level."""
-    low, level, high = (quantile(y, share) for share in (0.05, 0.12, 0.2))
-    if high - low >= (level - floor) / 10 or level - y.min() > (level - floor) / 2:
-        return None
-    resting = (y >= low - (level - low)) & (y <= high + 2 * (high - low))  # so that rounding keeps `level` within
-    firsts, lasts = np.flatnonzero(np.diff(resting, prepend=False, append=False)).reshape(-1, 2).T
-    longest = int((lasts - firsts).argmax())
-    return level, (int(places[firsts[longest]]), int(places[lasts[longest] - 1]))
+def still_stands(apex: Apex, before: PreparedTrace, after: PreparedTrace) -> bool:
+    """False for what was only the rim of a dip, or the baseline between two."""
+
+    def rise(record: PreparedTrace) -> float:
+        reach, last = apex.width // 2, record.size - 1
+        places = max(apex.left - reach, 0), apex.top, min(apex.right + reach, last)
+        left, top, right = (record.level(at, apex.smoothing) for at in places)
+        return top - (left + right) / 2
+
+    return rise(after) >= limit.STILL_STANDS * rise(before)
 
 
-def _wall(places: Indices, y: Floats, level: float, rest: tuple[int, int], width: int) -> Wall:
-    rim = int(np.argmax(y >= level))
-    return Wall(int(places[rim]), level - float(y[max(rim - width // 3 - 1, 0)]), rest)
+def _lengths(record: PreparedTrace, apexes: Sequence[Apex]) -> list[int]:
+    widths = [apex.width for apex in sorted(apexes, key=lambda apex: -apex.height)[:12]]
+    if (middle := quantile(record.y, 0.5)) > 0.5:  # the trace hangs more than it stands
+        low = record.y <= (middle + record.y.min()) / 2
+        widths.append(int(low.sum()) // len(runs(low)))
+    lengths = {1 << round(log2(max(width / limit.DIP_BLOCKS, 1))) for width in widths}
+    return sorted(length for length in lengths if record.size >= 8 * _HALF * length)
+
+
+def _dips(wander: Wander, apexes: Sequence[Apex], length: int) -> Iterator[Dip]:
+    z, noise = wander.record.blocks(length), wander.calmest(np.array([length])).item() / WHITE_BULGE
+    drift = quantile(z[2 * _HALF :] - z[: -2 * _HALF], 0.5) / (2 * _HALF)
+    sd, z = np.sqrt(noise**2 + wander.model.growth(z) / length), z - drift * np.arange(z.size)
+    troughs = ((z[1:-1] < z[:-2]) & (z[1:-1] <= z[2:])).nonzero()[0] + 1
+    walls = z.take(troughs[:, None, None] + _WALLS, mode="clip").max(axis=2).min(axis=1)
+    if not (troughs := troughs[walls - z[troughs] > limit.SIGNIFICANT * sd[troughs]]).size:
+        return
+    level, slope = np.correlate(z, _LEVEL, "same"), np.correlate(z, _SLOPE, "same")
+    unrest = np.sqrt(np.maximum(np.correlate(z * z, _LEVEL, "same") - level**2 - 2 * slope**2, sd * sd))
+    unrest[:_HALF] = unrest[-_HALF:] = inf
+    for apex in apexes:
+        if apex.width > 2 * limit.DIP_BLOCKS * length:  # at this length its top and its flanks are calm
+            unrest[max(apex.left - apex.width // 2, 0) // length : (apex.right + apex.width // 2) // length + 1] = inf
+    distance = np.arange(1, limit.DIP_REACH + 1)
+    places = np.minimum(np.maximum(troughs[:, None, None] + _SIDES * distance, 0), z.size - 1)
+    # A slope may go on, or may be the last of a tail. Unrest may be a bend, which tells more from further away.
+    doubts = unrest[places] * (1 + distance / _HALF) + np.abs(slope[places]) * (distance / 2 + limit.DIP_BLOCKS)
+    calmest = troughs[:, None] + (doubts.argmin(axis=2) + 1) * _SIDES.T
+    for trough, both, unsure in zip(troughs.tolist(), calmest.tolist(), doubts.min(axis=2).tolist(), strict=True):
+        if max(unsure) < inf:
+            rests = [_Rest(at, level.item(at), slope.item(at), doubt) for at, doubt in zip(both, unsure, strict=True)]
+            if _lies_below(trough, z.item(trough), rests):
+                yield from _between(wander.record, length, trough, rests, drift)
+
+
+def _lies_below(trough: int, floor: float, rests: list[_Rest]) -> bool:
+    """The surer side must show the depth, and the other must not gainsay it."""
+    surest = min(rests, key=lambda rest: rest.doubt)
+    depth = surest.level - floor
+    return depth > limit.DIP_SURE * surest.doubt and all(
+        min(rest.level, rest.level + rest.slope * (trough - rest.at) + rest.doubt) > floor + depth / 2 for rest in rests
+    )
+
+
+def _between(record: PreparedTrace, length: int, trough: int, rests: list[_Rest], drift: float) -> Iterator[Dip]:
+    """The stretch about the trough that lies below the line from rest to rest."""
+    ends = []
+    for own, other in (rests, rests[::-1]):  # the surer side has a say in the other's level, within that one's doubt
+        say = max(own.doubt**2 - other.doubt**2, 0) / (own.doubt**2 + other.doubt**2)
+        ends.append(own.level + say * min(max(other.level - own.level, -2 * own.doubt), 2 * own.doubt) + drift * own.at)
+    first, bottom, last = (at * length + length // 2 for at in (rests[0].at, trough, rests[1].at))
+    line = np.linspace(ends[0], ends[1], last - first + 1)
+    below = line - record.smooth(first, last, length)
+    sure, unsure = sorted(rest.doubt for rest in rests)
+    for start, end in runs(below > 0):
+        if start <= bottom - first <= end and start < end:
+            depth, levels = below.item(bottom - first), (line.item(start), line.item(end))
+            yield Dip(first + start, bottom, first + end, depth, levels, sqrt(sure * min(unsure, depth)) / 2)

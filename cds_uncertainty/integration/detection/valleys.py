@@ -1,17 +1,17 @@
 """The valleys in a chain of peaks: where each lies, and which of them reach the baseline."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from cds_uncertainty.integration.detection.apexes import Apex, Detection
+from cds_uncertainty.integration import thresholds as limit
+from cds_uncertainty.integration.detection.apexes import Apex
 from cds_uncertainty.integration.detection.cluster import Cluster
-from cds_uncertainty.integration.signal.prepared import PreparedTrace, lower_hull
-
-# A tail's height y at a distance d from its top shows in its curvature: y = d² y″ / n.
-_SLOWEST_TAIL = 2  # n for 1/d
-_USUAL_TAIL = 60  # between an exponential's and a Gaussian's, where either is under 1 % of its top
+from cds_uncertainty.integration.signal.numerics import lower_hull
+from cds_uncertainty.integration.signal.prepared import PreparedTrace
+from cds_uncertainty.integration.signal.wander import Wander
 
 
 def valley(record: PreparedTrace, one: Apex, two: Apex, slope: float = 0.0) -> int:
@@ -21,16 +21,16 @@ def valley(record: PreparedTrace, one: Apex, two: Apex, slope: float = 0.0) -> i
     return min(max(lowest, one.right), two.left) if one.right < two.left else (one.right + two.left) // 2
 
 
-def part_at_baseline(record: PreparedTrace, detection: Detection, chain: Cluster) -> list[Cluster]:
-    return [chain] if len(chain.members) == 1 else _Chain(record, detection, chain).clusters()
+def part_at_baseline(wander: Wander, apexes: Sequence[Apex], chain: Cluster) -> list[Cluster]:
+    return [chain] if len(chain.members) == 1 else _Chain(wander, apexes, chain).clusters()
 
 
 class _Chain:
     """Its bounds are numbered from 0. A cut is the number of one that lies on the baseline."""
 
-    def __init__(self, record: PreparedTrace, detection: Detection, chain: Cluster) -> None:
-        self._record, self._detection, self._chain = record, detection, chain
-        self._apexes = detection.apexes[chain.members.start : chain.members.stop]
+    def __init__(self, wander: Wander, apexes: Sequence[Apex], chain: Cluster) -> None:
+        self._record, self._wander, self._chain = wander.record, wander, chain
+        self._apexes = apexes[chain.members.start : chain.members.stop]
         widths = [apex.width for apex in self._apexes]
         self._lengths = [max(min(pair) // 3, 1) for pair in pairwise([widths[0], *widths, widths[-1]])]
         self._last = len(self._apexes)
@@ -49,7 +49,6 @@ class _Chain:
                 chain.first + i,
                 bounds[i : j + 1],
                 ((bounds[i],) * 2 if i else chain.flanks[0], (bounds[j],) * 2 if j < self._last else chain.flanks[1]),
-                (0.0 if i else chain.dips[0], 0.0 if j < self._last else chain.dips[1]),
                 (self._lift(i), self._lift(j)),
                 self._sag(i, j, (cuts[n - 1], cuts[n + 2])) if i and j < self._last else 0.0,
             )
@@ -59,12 +58,13 @@ class _Chain:
     def _lowest(self) -> list[int]:
         """The ends, and the valleys that a string drawn tight under the chain touches."""
         levels, heights = self._levels, [apex.height for apex in self._apexes]
-        # A negative dip lies well below everything around it, and is no baseline.
+        # A dip in a crowd has no calm baseline beside it, but lies well below the valleys around it.
         kept = [
             i
             for i, level in enumerate(levels)
             if i in (0, self._last)
-            or min(levels[0], levels[-1], levels[i - 1], levels[i + 1]) - level < 0.3 * min(heights[i - 1 : i + 1])
+            or min(levels[0], levels[-1], levels[i - 1], levels[i + 1]) - level
+            < limit.DEEP_VALLEY * min(heights[i - 1 : i + 1])
         ]
         return [kept[i] for i in lower_hull([self._times[i] for i in kept], [levels[i] for i in kept])]
 
@@ -85,8 +85,8 @@ class _Chain:
     def _curvatures(self, k: int) -> tuple[list[float], float]:
         """Just before a valley, in it, and just after it; and what the noise may add. They are per point squared."""
         step = self._lengths[k]
-        y = self._record.mean(self._bounds[k] + step * np.arange(-2, 3), step)
-        return (np.diff(y, 2) / step**2).tolist(), 4 * float(self._detection.noise(np.array(float(step)))) / step**2
+        y = self._record.mean(self._bounds[k] + step * np.arange(-2, 3), step).tolist()
+        return [(y[i] - 2 * y[i + 1] + y[i + 2]) / step**2 for i in range(3)], 4 * self._wander.usual_at(step) / step**2
 
     def _is_bare(self, k: int, i: int, j: int) -> bool:
         """A baseline that bulges leaves valleys above the string. They are too flat for tails to be so high there."""
@@ -94,7 +94,7 @@ class _Chain:
         if not one.right + one.width < at < two.left - two.width:
             return False
         (_, curvature, _), noise = self._curvatures(k)
-        tails = (abs(curvature) + noise) * max(at - one.top, two.top - at) ** 2 / _SLOWEST_TAIL
+        tails = (abs(curvature) + noise) * max(at - one.top, two.top - at) ** 2 / limit.SLOWEST_TAIL
         return tails < self._above_chord(k, i, j)[1]
 
     def _lift(self, k: int) -> float:
@@ -102,7 +102,9 @@ class _Chain:
             return 0.0
         curvatures, noise = self._curvatures(k)  # a step has a corner, but no curvature beside it
         return (
-            max(min(curvatures) - noise, 0.0) * ((self._apexes[k].top - self._apexes[k - 1].top) / 2) ** 2 / _USUAL_TAIL
+            max(min(curvatures) - noise, 0.0)
+            * ((self._apexes[k].top - self._apexes[k - 1].top) / 2) ** 2
+            / limit.USUAL_TAIL
         )
 
     def _sag(self, i: int, j: int, beyond: tuple[int, int]) -> float:

@@ -8,6 +8,7 @@ from cds_uncertainty.integration import Finding, Peak
 from cds_uncertainty.reports import wording
 from cds_uncertainty.reports.charts.drawing import FULL, HALF
 from cds_uncertainty.reports.charts.traces import baseline_key, chromatogram_chart, peak_chart, window_chart
+from cds_uncertainty.reports.content.bracket_parts import bracket_parts, sides
 from cds_uncertainty.reports.content.listed_peaks import listed_peaks
 from cds_uncertainty.reports.layout import (
     Abreast,
@@ -22,7 +23,7 @@ from cds_uncertainty.reports.layout import (
 from cds_uncertainty.reports.wording import figure
 
 PACKED_FROM = 150  # peaks in the run
-_HEADINGS = ("Analyte", "Time (min)", "Area", "Minimum", "Maximum", "Skim", "Bracket", "S/N", "Remarks")
+_HEADINGS = ("Analyte", "Time (min)", "Area", "Minimum", "Maximum", "Skim", "Area bracket", "S/N", "Remarks")
 
 
 def injections(run: RunResults) -> list[Block]:
@@ -33,7 +34,7 @@ def injections(run: RunResults) -> list[Block]:
         Collapsible(injection.file, partial(_injection, injection), _asides(injection), f"i{number}", packed=packed)
         for number, injection in enumerate(run.injections, 1)
     ]
-    note = "In the order of acquisition. Areas are in signal × s. The bracket is half the span from minimum to maximum."
+    note = "In the order of acquisition. Areas are in signal × s. The area bracket runs from minimum to maximum."
     if any(injection.listed for injection in run.injections):
         note = "The areas are those of the CDS's peak table, in its unit."
     return [Paragraph(note), *folds]
@@ -83,6 +84,7 @@ def _injection(injection: InjectionRecord) -> Iterator[Block]:
         if injection.listed
         else ReportTable("", _HEADINGS, "<>>>>>>><", [_row(finding) for finding in findings])
     )
+    yield from bracket_parts(findings)
     yield from map(Paragraph, survey.assumptions)
     figures: list[Block] = []
     for chromatogram in survey.chromatograms:
@@ -119,6 +121,6 @@ def _row(finding: Finding) -> Row:
     if peak is None:
         return (finding.analyte, "", _used(finding), "", "", "", "", "", remarks)
     areas = (figure(area, 6) for area in (peak.area, peak.area_min, peak.area_max, peak.area_skim))
-    bracket = f"± {50 * (peak.area_max - peak.area_min) / peak.area:.2f} %" if peak.area > 0 else ""
+    bracket = sides(peak.area - peak.area_min, peak.area_max - peak.area, peak) if peak.area > 0 else ""
     ratio = figure(peak.signal_to_noise, 3) if peak.signal_to_noise else ""
     return (finding.analyte, f"{peak.rt_s / 60:.3f}", *areas, bracket, ratio, remarks)
