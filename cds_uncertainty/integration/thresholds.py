@@ -167,6 +167,8 @@ LOW_VALLEYS = 0.9
 """If valley to valley keeps this share of the area, and no fit convinces, it stands too. Origin: real traces."""
 FIT_TOLERANCE = 0.003
 """A good fit may miss the trace by this share of the signal. Origin: simulation."""
+VAGUE_FIT = 0.35
+"""A fit that leaves this share of an area in doubt counts as much as the rule of a CDS. Origin: simulation."""
 FIT_SETTLED = 0.05
 """A fit ends when two steps each gain less than this share of its misfit. Origin: simulation."""
 USUAL_SHAPE = (0.0, 0.7)

@@ -7,6 +7,7 @@ and Williams 2006, chapters 2 and 5). Quiet flanks so give a line through all of
 to foot, and smoothly bent ones a curve.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf, sqrt
@@ -90,9 +91,11 @@ class Baseline:
 def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: LocalNoise, bulge_sd: float, foot: int) -> Baseline:
     """`bulge_sd` is the whole trace's, over four blocks; `foot` points are averaged where there is no flank."""
     start, end = cluster.bounds[0], cluster.bounds[-1]
-    left = _flank(record, *cluster.flanks[0], -1, noise.block, foot)
-    right = _flank(record, *cluster.flanks[1], 1, noise.block, foot)
-    left, right = _before_strays(left, right, noise.block_sd)
+    flanks = [_flank(record, *cluster.flanks[i], 2 * i - 1, noise.block, foot) for i in (0, 1)]
+    left, right = (
+        _Flank(flank.times[:kept], flank.levels[:kept], flank.length) if kept else _flank(record, at, at, 1, foot, foot)
+        for flank, kept, (at, _) in zip(flanks, _before_strays(flanks, noise.block_sd), cluster.flanks, strict=True)
+    )
     times, levels = np.array(left.times + right.times), np.array(left.levels + right.levels)
     lengths = np.array([noise.worth(flank.length) for flank in (left, right) for _ in flank.times])
     t = record.t[start] + (record.t[end] - record.t[start]) * _STEPS
@@ -191,20 +194,18 @@ def _flank(record: PreparedTrace, end: int, free: int, side: int, block: int, fo
     return _Flank(times, [(sums.item(first + length) - sums.item(first)) / length for first in firsts], length)
 
 
-def _before_strays(left: _Flank, right: _Flank, sd: float) -> tuple[_Flank, _Flank]:
-    """A step or a stray peak says nothing of the baseline on this side of it: the flank ends there."""
-    bends = left.bends, right.bends
+def _before_strays(flanks: list[_Flank], sd: float) -> Iterator[int]:
+    """How many blocks of each flank count. A step or a stray peak says nothing of the baseline on this side of it."""
+    bends = [flank.bends for flank in flanks]
     typical = median(both) if len(both := bends[0] + bends[1]) >= limit.FEWEST_MEANS else inf
-
-    def cut(flank: _Flank, own: list[float]) -> _Flank:
+    for own in bends:
         for i, bend in enumerate(own):
             usual = 3 * max(*own[:i], min(typical, 3 * sd)) if i > 1 else 3 * limit.STRAY * typical
             if bend > max(usual, limit.STRAY * sd):
-                keep = i + 2 if i else 1
-                return _Flank(flank.times[:keep], flank.levels[:keep], flank.length)
-        return flank
-
-    return cut(left, bends[0]), cut(right, bends[1])
+                yield i + 2 if i else 0
+                break
+        else:
+            yield _BLOCKS_BESIDE
 
 
 def _step(left: _Flank, right: _Flank, centre_s: float, sd: float) -> float:

@@ -91,7 +91,8 @@ def share(part: PeakPart, lines: dict[str, Polyline], overlaps: Overlaps, unsure
     if (high - low) / 2 > max(limit.SLIGHT_OVERLAP * drop, unsure):
         fitted, shoulder = overlaps.share(part), kind_of_overlap(part) == "shoulder"
         if fitted and fitted.area - fitted.half_width < most and fitted.area + fitted.half_width > least:
-            weight = fitted.trust / (1 + (fitted.half_width / (most - least)) ** 2)
+            vague = fitted.half_width / (limit.VAGUE_FIT * max(fitted.area, least, limit.PRECISION * drop))
+            weight = fitted.trust / (1 + (fitted.half_width / (most - least)) ** 2 + vague**4)
             area, noise_u = ruled + weight * (min(max(fitted.area, least), most) - ruled), fitted.noise_u
             if weight < 0.5:  # an area outside all the constructions needs better evidence
                 drawn = [line.area for line in lines.values()]

@@ -52,7 +52,10 @@ def find_dips(wander: Wander, apexes: Sequence[Apex]) -> list[Dip]:
     dips: list[Dip] = []
     for length in _lengths(wander.record, apexes):
         for dip in sorted(_dips(wander, apexes, length), key=lambda dip: -dip.depth):
-            least = limit.SIGNIFICANT * wander.usual_at(max((dip.last - dip.first) // 2, wander.model.correlation))
+            half = max((dip.last - dip.first) // 2, wander.model.correlation)
+            least = limit.SIGNIFICANT * min(
+                wander.usual_at(half), 2 * wander.usual_at(max(half // 4, wander.model.correlation))
+            )
             if dip.depth > least and not any(dip.first <= other.last and other.first <= dip.last for other in dips):
                 dips.append(dip)
     return sorted(dips, key=lambda dip: dip.first)
@@ -92,7 +95,9 @@ def _dips(wander: Wander, apexes: Sequence[Apex], length: int) -> Iterator[Dip]:
     sd, z = np.sqrt(noise**2 + wander.model.growth(z) / length), z - drift * np.arange(z.size)
     troughs = ((z[1:-1] < z[:-2]) & (z[1:-1] <= z[2:])).nonzero()[0] + 1
     walls = z.take(troughs[:, None, None] + _WALLS, mode="clip").max(axis=2).min(axis=1)
-    if not (troughs := troughs[walls - z[troughs] > limit.SIGNIFICANT * sd[troughs]]).size:
+    steep = walls - z[troughs] > limit.SIGNIFICANT * sd[troughs]
+    troughs, walls = troughs[steep], walls[steep]
+    if not troughs.size:
         return
     level, slope = np.correlate(z, _LEVEL, "same"), np.correlate(z, _SLOPE, "same")
     unrest = np.sqrt(np.maximum(np.correlate(z * z, _LEVEL, "same") - level**2 - 2 * slope**2, sd * sd))
@@ -105,20 +110,20 @@ def _dips(wander: Wander, apexes: Sequence[Apex], length: int) -> Iterator[Dip]:
     # A slope may go on, or may be the last of a tail. Unrest may be a bend, which tells more from further away.
     doubts = unrest[places] * (1 + distance / _HALF) + np.abs(slope[places]) * (distance / 2 + limit.DIP_BLOCKS)
     calmest = troughs[:, None] + (doubts.argmin(axis=2) + 1) * _SIDES.T
-    for trough, both, unsure in zip(troughs.tolist(), calmest.tolist(), doubts.min(axis=2).tolist(), strict=True):
+    columns = troughs, walls, calmest, doubts.min(axis=2)
+    for trough, wall, both, unsure in zip(*(column.tolist() for column in columns), strict=True):
         if max(unsure) < inf:
             rests = [_Rest(at, level.item(at), slope.item(at), doubt) for at, doubt in zip(both, unsure, strict=True)]
-            if _lies_below(trough, z.item(trough), rests):
+            if _lies_below(trough, z.item(trough), wall, rests):
                 yield from _between(wander.record, length, trough, rests, drift)
 
 
-def _lies_below(trough: int, floor: float, rests: list[_Rest]) -> bool:
+def _lies_below(trough: int, floor: float, wall: float, rests: list[_Rest]) -> bool:
     """The surer side must show the depth, and the other must not gainsay it."""
     surest = min(rests, key=lambda rest: rest.doubt)
     depth = surest.level - floor
-    return depth > limit.DIP_SURE * surest.doubt and all(
-        min(rest.level, rest.level + rest.slope * (trough - rest.at) + rest.doubt) > floor + depth / 2 for rest in rests
-    )
+    levels = (rest.level + min(rest.slope * (trough - rest.at), 0) + rest.doubt for rest in rests)
+    return depth > limit.DIP_SURE * surest.doubt and min(wall, *levels) > floor + depth / 2
 
 
 def _between(record: PreparedTrace, length: int, trough: int, rests: list[_Rest], drift: float) -> Iterator[Dip]:
@@ -128,7 +133,12 @@ def _between(record: PreparedTrace, length: int, trough: int, rests: list[_Rest]
         say = max(own.doubt**2 - other.doubt**2, 0) / (own.doubt**2 + other.doubt**2)
         ends.append(own.level + say * min(max(other.level - own.level, -2 * own.doubt), 2 * own.doubt) + drift * own.at)
     first, bottom, last = (at * length + length // 2 for at in (rests[0].at, trough, rests[1].at))
-    line = np.linspace(ends[0], ends[1], last - first + 1)
+    between = first, last
+    first, last = (
+        max(first - 2 * _HALF * length, 0),
+        min(last + 2 * _HALF * length, record.size - 1),
+    )  # a rest may be a wall
+    line = np.interp(np.arange(first, last + 1), between, ends)
     below = line - record.smooth(first, last, length)
     sure, unsure = sorted(rest.doubt for rest in rests)
     for start, end in runs(below > 0):

@@ -69,6 +69,10 @@ def plateau(record: PreparedTrace, noise: NoiseModel, crest: Crest) -> tuple[int
         near = y > ceiling - depth * crest.height
         first, last = max(runs(near), key=lambda run: run[1] - run[0])
         enough = limit.PLATEAU_FLATTER * depth**0.25 * upper.size + 1
-        if last - first + 1 > enough and top - ceiling < depth * crest.height + 3 * noise.sd(top):
+        # Its corners are sharp, too: three times as deep it is hardly wider.
+        sharp = (
+            np.count_nonzero(y > ceiling - 3 * depth * crest.height) < limit.PLATEAU_FLATTER * (last - first + 1) + 2
+        )
+        if sharp and last - first + 1 > enough and top - ceiling < depth * crest.height + 3 * noise.sd(top):
             return crest.left + first, crest.left + last
     return None

@@ -79,7 +79,8 @@ def measure_noise(record: PreparedTrace, crests: list[Crest]) -> NoiseModel:
     most = limit.FLICKER_SEEN if width >= limit.NARROW else limit.FLICKER_ASSUMED
     factor = min(hidden, (most**2 + max(record.quantum, record.fine_noise)) / (counting + flicker))
     dof = sum(band[2] for band in bands[:2]) if factor == hidden else inf
-    return NoiseModel(steady.constant, counting * factor, flicker * factor, max(steady.correlation, settled), dof)
+    constant = min(steady.constant, floor) if length == 1 else steady.constant  # in a crowd, most points lie high
+    return NoiseModel(constant, counting * factor, flicker * factor, max(steady.correlation, settled), dof)
 
 
 class _Ladder:

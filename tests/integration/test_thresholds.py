@@ -1,0 +1,56 @@
+"""docs/thresholds.md is the integrator's own table. `python -m tests.integration.test_thresholds` writes it."""
+
+import ast
+import re
+from pathlib import Path
+
+from cds_uncertainty.integration import thresholds
+
+SOURCE = Path(thresholds.__file__)
+PAGE = Path(__file__).parents[2] / "docs" / "thresholds.md"
+HEAD = """# The integrator's thresholds
+
+These are the thresholds by which [the integrator](integration.md) decides. The user cannot set them. A height is the
+peak's own, and a width is that between its inflections, unless the row says otherwise.
+
+| Origin | Meaning |
+|---|---|
+| statistics | it follows from a distribution |
+| geometry | it follows from a peak's shape |
+| practice | it is usual among chromatographers and their data systems |
+| simulation | it was chosen on simulated peaks of known area |
+| real traces | it was chosen by looking at the tuning part of the real traces |
+
+The constants of a formula, the grids of a numerical search and small whole multiples of a width stand with their code.
+
+| Name | Value | What it decides | Origin |
+|---|---|---|---|
+"""
+
+
+def entries():
+    pattern = r'^(?:# ([A-Z].*)\n\n)?([A-Z_]+) = (.*)\n"""(.*) Origin: (.*)\."""$'
+    return re.findall(pattern, SOURCE.read_text("utf-8"), re.MULTILINE)
+
+
+def page():
+    rows = [
+        (f"| **{stage}** | | | |\n" if stage else "") + f"| `{name}` | {value} | {meaning} | {origin} |\n"
+        for stage, name, value, meaning, origin in entries()
+    ]
+    return HEAD + "".join(rows)
+
+
+def test_each_threshold_has_an_origin_and_is_used():
+    names = [node.targets[0].id for node in ast.parse(SOURCE.read_text("utf-8")).body if isinstance(node, ast.Assign)]
+    assert [name for _, name, _, _, origin in entries() if f"| {origin} |" in HEAD] == names
+    code = "".join(path.read_text("utf-8") for path in SOURCE.parent.rglob("*.py"))
+    assert [name for name in names if not re.search(rf"limit\.{name}\b", code)] == []
+
+
+def test_the_manual_lists_the_thresholds_in_use():
+    assert PAGE.read_text("utf-8") == page()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")
