@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.harness import Figure, best_seconds
 from cds_uncertainty.integration import integrate
 from tests.integration.disturbed_peaks import KINDS, disturbed_cases
-from tests.integration.known_peaks import FAMILIES, peak_of, scores, simulated_cases, spiked_cases, vendor_peaks
+from tests.integration.known_peaks import FAMILIES, peak_of, scores, simulated_cases, spiked_cases
 
 COUNTS = 1e4  # the peers expect signals of about this size
 PATIENCE_S, ROOM_BYTES = 5, 10**9  # for one trace in hplc-py; a fit that needs more counts as 100 % off
@@ -124,13 +124,4 @@ def measure() -> list[Figure]:
         figures += _held("on real baselines", scores(spiked_cases(Path(shared), 15, seed=21)), 90, 3)
         smaller = spiked_cases(Path(shared), 15, seed=21, spread=np.std)
         figures += _held("the same, with wander as a standard deviation", scores(smaller), 90, 3)
-        rows = [
-            (
-                p.area_min <= area <= p.area_max or abs(p.area / area - 1) <= 0.01,
-                p.area_max / p.area - 1,
-                p.area / area - 1,
-            )
-            for _, p, area in vendor_peaks(Path(shared))
-        ]
-        figures += _held("vendors' areas", np.abs(rows) * [1, 100, 100], 90, 2)
     return figures

@@ -1,6 +1,5 @@
 """Simulated peaks of known area, on simulated and on real baselines. The benchmark scores the same cases."""
 
-import json
 import math
 from dataclasses import dataclass
 
@@ -8,7 +7,6 @@ import numpy as np
 from scipy import signal, special
 
 from adapters import ExportError, read
-from cds_uncertainty.integration import integrate
 from cds_uncertainty.integration.integrator import Integrator
 from cds_uncertainty.integration.signal.prepared import prepare
 
@@ -154,24 +152,3 @@ def scores(cases):
         else:
             rows.append((False, math.inf, math.inf))
     return np.array(rows)
-
-
-def vendor_peaks(shared):
-    """The file, our peak and the vendor's area, for each large isolated peak in the vendors' tables.
-
-    Large is a tenth of the tallest in the table. Isolated is back to 1 % of its height on both sides, before the
-    table's next peak.
-    """
-    facts = {entry["file"]: entry for entry in json.loads((shared / "real" / "expected.json").read_text("utf-8"))}
-    for path in sorted((shared / "real" / "andi").iterdir()):
-        if not (factor := facts[f"andi/{path.name}"].get("vendor_area_factor")):
-            continue
-        trace = read(path).traces[0]
-        t, y, rows = trace.time_s, trace.signal, sorted(trace.vendor_peaks, key=lambda row: row.rt_s)
-        tops = [0, *np.minimum(t.searchsorted([row.rt_s for row in rows]), t.size - 1), t.size - 1]
-        floor, peaks = np.quantile(y, 0.2), integrate(t, y)
-        tallest = max(y[top] - floor for top in tops[1:-1])
-        for row, before, top, after in zip(rows, tops, tops[1:], tops[2:], strict=False):
-            valley = max(y[before : top + 1].min(), y[top : after + 1].min())
-            if y[top] - floor >= 0.1 * tallest and valley - floor < 0.01 * (y[top] - floor) and row.area > 0:
-                yield path.name, nearest(peaks, row.rt_s, row.area / factor / (y[top] - floor) / 2), row.area / factor

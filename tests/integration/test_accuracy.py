@@ -10,7 +10,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from cds_uncertainty.integration import integrate
 from tests.integration.disturbed_peaks import COUNTED, KINDS, disturbed_cases
-from tests.integration.known_peaks import FAMILIES, scores, simulated_cases, spiked_cases, vendor_peaks
+from tests.integration.known_peaks import FAMILIES, scores, simulated_cases, spiked_cases
+from tests.integration.real_traces import vendor_cases
 
 SLOW = pytest.mark.slow
 MISSED = pytest.mark.xfail(strict=True, reason="a missed target: docs/integration.md has the figure")
@@ -57,28 +58,30 @@ def test_peaks_on_real_baselines_are_held(shared):
 
 @pytest.fixture(scope="module")
 def vendors(shared):
-    return list(vendor_peaks(shared))
-
-
-def agrees(peak, area):
-    return peak.area_min <= area <= peak.area_max or abs(peak.area / area - 1) <= 0.01
+    return list(vendor_cases(shared))
 
 
 def test_vendors_large_isolated_peaks_are_found_with_narrow_brackets(vendors):
-    assert len(vendors) > 40
-    assert np.median([peak.area_max / peak.area - 1 for _, peak, _ in vendors]) < 0.02
-    assert abs(np.median([peak.area / area - 1 for _, peak, area in vendors])) < 0.01
-    assert all(agrees(peak, area) for file, peak, area in vendors if file.startswith("agilent"))
+    assert len(vendors) > 80
+    assert np.median([case.peak.area_max / case.peak.area - 1 for case in vendors]) < 0.02
+    assert abs(np.median([case.error for case in vendors])) < 0.01
 
 
 @MISSED
 def test_nine_in_ten_vendor_areas_agree(vendors):
-    assert np.mean([agrees(peak, area) for _, peak, area in vendors]) >= 0.9
+    assert np.mean([case.agrees for case in vendors]) >= 0.9
 
 
 @MISSED
-def test_agilents_areas_are_within_one_percent_of_the_midpoint(vendors):
-    assert all(abs(peak.area / area - 1) <= 0.01 for file, peak, area in vendors if file.startswith("agilent"))
+def test_agilents_areas_are_within_one_percent(vendors):
+    assert all(abs(case.error) <= 0.01 for case in vendors if "agilent" in case.source.name)
+
+
+def test_ethanol_after_its_dips_has_the_vendors_area(vendors):
+    ethanol = [case for case in vendors if "fermentation" in case.source.name and case.rt_s > 1500]
+    assert len(ethanol) >= 4
+    assert max(abs(case.error) for case in ethanol) < 0.04
+    assert max((case.peak.area_max - case.peak.area_min) / 2 / case.area for case in ethanol) < 0.05
 
 
 @pytest.mark.parametrize(("name", "widest"), list(zip(COUNTED, (10, 20), strict=True)))

@@ -88,10 +88,10 @@ def share(part: PeakPart, lines: dict[str, Polyline], overlaps: Overlaps, unsure
         low = max(
             least, min(most, drop + gain) - sum(limit.BEND_HIDES * max(o.tangent.area, 0) for o, _ in part.neighbours)
         )
-    if (high - low) / 2 > max(limit.SLIGHT_OVERLAP * drop, unsure):
+    if drop > 0 and (high - low) / 2 > max(limit.SLIGHT_OVERLAP * drop, unsure):
         fitted, shoulder = overlaps.share(part), kind_of_overlap(part) == "shoulder"
         if fitted and fitted.area - fitted.half_width < most and fitted.area + fitted.half_width > least:
-            vague = fitted.half_width / (limit.VAGUE_FIT * max(fitted.area, least, limit.PRECISION * drop))
+            vague = fitted.half_width / (limit.VAGUE_FIT * max(fitted.area, least, limit.SLIGHT_OVERLAP * drop))
             weight = fitted.trust / (1 + (fitted.half_width / (most - least)) ** 2 + vague**4)
             area, noise_u = ruled + weight * (min(max(fitted.area, least), most) - ruled), fitted.noise_u
             if weight < 0.5:  # an area outside all the constructions needs better evidence

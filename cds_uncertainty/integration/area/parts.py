@@ -1,7 +1,7 @@
 """One peak's part of a trace: between its limits, over the baseline of its cluster."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import sqrt
 
@@ -141,5 +141,15 @@ def lay_ground(wander: Wander, apexes: Sequence[Apex], dips: Sequence[Dip], clus
         baseline = level_baseline(record, cluster, noise, bulge_sd, foot, BACK if cut[FRONT] else FRONT)
     else:
         baseline = fit_baseline(record, cluster, noise, bulge_sd, foot)
+        # A flank that draws the baseline away from its own foot holds a step, and is left out.
+        least = limit.SIGNIFICANT * noise.point_sd / sqrt(noise.worth(foot)) + limit.SHELF_SLACK * own[0].height
+        off = [abs(record.level(at, foot) - baseline.y.item(-side)) for side, at in enumerate((start, end))]
+        if max(off) > least:
+            front, back = (
+                (at, free if by <= least else at) for (at, free), by in zip(cluster.flanks, off, strict=True)
+            )
+            lifts = max(cluster.lifts[0], off[0] / 2), max(cluster.lifts[1], off[1] / 2)
+            cluster = replace(cluster, flanks=(front, back), lifts=lifts)
+            baseline = fit_baseline(record, cluster, noise, bulge_sd, foot)
     near = [dip for dip in dips if dip.last >= start - block and dip.first <= end + block]
     return Ground(record, wander.model, noise, apexes, near, cluster, baseline, cut)

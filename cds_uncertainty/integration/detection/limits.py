@@ -17,7 +17,7 @@ class PeakLimits:
     """Works outward from the peak asked for, so that one analyte does not pay for the whole trace."""
 
     def __init__(self, wander: Wander, apexes: Sequence[Apex]) -> None:
-        self._wander, self._record, self._apexes = wander, wander.record, apexes
+        self._wander, self._record, self._apexes = wander, wander.record, tuple(apexes)
         self._edges: dict[tuple[int, int], tuple[int, int] | None] = {}
         self._chains: dict[tuple[int, int], list[Cluster]] = {}
         sides = [(number, side) for number in range(len(apexes)) for side in (-1, 1)]
@@ -83,7 +83,10 @@ class PeakLimits:
             last + 1 < len(apexes) and apexes[last + 1].left - apexes[last].right < limit.OTHER_KIND * apex.width // 2
         ):
             last += 1
-        if last - first >= limit.CROWD:
+        beside = apexes[max(first - 1, 0) : first] + apexes[last + 1 : last + 2]
+        if last - first >= limit.CROWD or any(
+            other.height > apex.height and abs(other.top - apex.top) < 3 * other.width for other in beside
+        ):  # a shoulder looks far narrower than it is, and would be taken for its own ground
             return None
         room = self._bound(first - 1, apexes[first], -1), self._bound(last + 1, apexes[last], 1)
         before, after = (record.level(at, apex.smoothing) for at in room)
@@ -129,7 +132,8 @@ class PeakLimits:
         """The edge of a peak whose foot lies on the last of its neighbour's tail."""
         apex, lowest = self._apexes[number], self._valley(min(number, number + side))
         other = self._apexes[number + side]
-        if abs(other.top - foot) > limit.OTHER_KIND * apex.width:  # a long, slow tail serves as baseline
+        # A long, slow tail serves as baseline. A shoulder looks far narrower than it is.
+        if abs(other.top - foot) > max(limit.OTHER_KIND * apex.width, 2 * other.width):
             return foot, side * max(side * lowest, side * foot + apex.width)
         at_foot, at_valley, at_top = (self._record.level(index, apex.smoothing) for index in (foot, lowest, other.top))
         if at_top - at_foot < limit.MOST_SLACK * apex.height and at_foot - at_valley < limit.SHELF_SLACK * apex.height:

@@ -136,7 +136,7 @@ class _Ladder:
             hidden, longer, rises = 1.0, length, [self._rise(length, True) if length > 1 else 1.0]
         # A short filter leaves about exp(−c / length²) of the variance, so the last rise tells how much is to come.
         hidden *= min(max(rises[-1], 1), 30) ** 0.4
-        seen = limit.SETTLED * self._power(longer, True) / self._power(length, True)  # with the shape: a ceiling
+        seen = 2 * self._power(longer, True) / self._power(length, True)  # with the shape: a ceiling
         return (max(seen, 1.0) if seen < hidden else hidden), max(longer // 2, 1)
 
 
