@@ -133,7 +133,7 @@ class PeakLimits:
         apex, lowest = self._apexes[number], self._valley(min(number, number + side))
         other = self._apexes[number + side]
         # A long, slow tail serves as baseline. A shoulder looks far narrower than it is.
-        if abs(other.top - foot) > max(limit.OTHER_KIND * apex.width, 2 * other.width):
+        if abs(other.top - foot) > max(limit.OTHER_KIND * apex.width, 3 * other.width):
             return foot, side * max(side * lowest, side * foot + apex.width)
         at_foot, at_valley, at_top = (self._record.level(index, apex.smoothing) for index in (foot, lowest, other.top))
         if at_top - at_foot < limit.MOST_SLACK * apex.height and at_foot - at_valley < limit.SHELF_SLACK * apex.height:
