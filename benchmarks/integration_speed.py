@@ -51,7 +51,9 @@ def measure() -> list[Figure]:
     figures = []
     with tempfile.TemporaryDirectory() as release:
         archive = Path(release) / "release.tar"
-        subprocess.run(["git", "archive", "-o", archive, RELEASE, "cds_uncertainty", "adapters"], cwd=PROJECT, check=True)
+        subprocess.run(
+            ["git", "archive", "-o", archive, RELEASE, "cds_uncertainty", "adapters"], cwd=PROJECT, check=True
+        )
         with tarfile.open(archive) as packed:
             packed.extractall(release, filter="data")
         for name, traces in sets.items():

@@ -35,7 +35,8 @@ class Integration(TomlTable):
     """Area bracket: `evidence` spans the areas that the trace allows. `classic` spans the lowest and highest
     construction."""
     area: Literal["midpoint", "vendor"] = "midpoint"
-    """Area: `midpoint` takes our own integration. `vendor` takes the CDS's area, with the width of our area bracket."""
+    """Area: `midpoint` takes our own best estimate, which need not be the middle of its bracket. `vendor` takes the
+    CDS's area, with the width of our area bracket."""
     ignore: tuple[Span, ...] = ()
     """Ignored spans: pairs of times. No peak whose top lies in one is identified or reported."""
     reference_peak: str | None = None

@@ -147,4 +147,6 @@ def _peak(peak: Peak | None) -> dict[str, Any] | None:
     if peak is None:
         return None
     times = {"rt_min": peak.rt_s / 60, "start_min": peak.start_s / 60, "end_min": peak.end_s / 60}
-    return times | {key: getattr(peak, key) for key in ("height", "area", "area_min", "area_max", "area_skim", "flags")}
+    sizes = {key: getattr(peak, key) for key in ("height", "area", "area_min", "area_max", "area_skim", "flags")}
+    parts = [{"name": part.name, "below": part.below, "above": part.above} for part in peak.doubts]
+    return times | sizes | {"bracket_parts": parts}
