@@ -106,6 +106,7 @@ class Analyte(PeakSettings, AnalyteDecisions):
         fixed_limits: Two times, between which the area is taken in every injection.
         peak_group: Two times, between which all peaks are summed.
         channel: The trace, where an export has several.
+        negative: Whether its peak points down.
         construction: The baseline construction that a procedure prescribes.
         suitability: The system suitability limits.
         purity: Of the reference substance.

@@ -83,6 +83,8 @@ class PeakSettings(TomlTable):
     """Group of peaks: two times. The area is the sum of the peaks between them, as for isomers."""
     channel: str | None = None
     """Channel: the trace, where an export has several."""
+    negative: bool = False
+    """Negative peak: it points down, as in indirect detection. Its area is counted as positive."""
     construction: Literal["drop", "valley", "tangent_skim", "exponential_skim"] | None = None
     """Baseline construction: the one that gives the area, where a procedure prescribes it."""
     suitability: Suitability = Suitability()

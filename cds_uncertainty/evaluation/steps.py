@@ -83,7 +83,7 @@ def measure(plan: Plan, surveyor: Surveyor, recall: Recall) -> Measurements:
             except InputError as error:
                 failures.setdefault(name, error.problems)
             else:
-                surveyed = replace(surveyed, survey=with_overrides(surveyed.survey, settings, plan.overrides))
+                surveyed = replace(surveyed, survey=with_overrides(surveyed.survey, settings, plan.overrides, recall))
                 entries.append(SequenceEntry(relative(path, folder), plan.worksheet.solutions[name], surveyed))
     notices = []
     # Where a folder holds many runs, the other exports are theirs.

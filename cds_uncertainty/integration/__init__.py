@@ -3,7 +3,7 @@
 from cds_uncertainty.integration.identification.findings import Finding, identify, unidentified
 from cds_uncertainty.integration.integrator import integrate
 from cds_uncertainty.integration.peak import Construction, Doubt, Peak
-from cds_uncertainty.integration.sequence.together import Recall
+from cds_uncertainty.integration.recall import Recall
 from cds_uncertainty.integration.surveys import (
     AppliedOverride,
     Chromatogram,

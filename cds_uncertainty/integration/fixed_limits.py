@@ -26,11 +26,11 @@ def between_limits(integrator: Integrator, span_s: tuple[float, float]) -> Peak 
             line = np.polyfit(x / length, y, 1)
             level = float(line[1])
             doubts.append(float(np.std(y - np.polyval(line, x / length), ddof=2)) / sqrt(x.size))
-        points.append((limit, record.offset + record.scale * level))
+        points.append((limit, record.offset + record.sign * record.scale * level))
     try:
         peak = measure_by_hand(record, integrator.noises, span_s, points if len(doubts) == 2 else ())
     except InputError:
         return None
     if len(doubts) == 2:
-        peak = noisier(peak, "levels at the limits", hypot(*doubts) * abs(record.scale) * length / 2)
+        peak = noisier(peak, hypot(*doubts) * record.scale * length / 2)
     return replace(peak, flags=tuple("fixed_limits" if flag == "override" else flag for flag in peak.flags))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from adapters.injection import ExportError, Injection, Trace, measured
@@ -14,6 +15,7 @@ from cds_uncertainty.integration.area.by_hand import measure_by_hand
 from cds_uncertainty.integration.fixed_limits import between_limits
 from cds_uncertainty.integration.integrator import Integrator
 from cds_uncertainty.integration.peak import Peak
+from cds_uncertainty.integration.recall import Recall
 from cds_uncertainty.integration.signal.prepared import FEWEST_POINTS, Floats, prepare
 from cds_uncertainty.messages import InputError, Place, Problem, refusal
 
@@ -54,6 +56,7 @@ class Search:
     bare: bool = True  # False if other signal, where the peak is expected, could hide more than that limit
     by_hand: Peak | None = None  # between the override's limits
     fixed: Peak | None = None  # between the method's limits, if they enclose any area
+    reversed_s: float | None = None  # the time of a clear peak in the window that points the other way
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +81,7 @@ class Target:
     window_s: float
     reach_s: tuple[float, float] | None  # the part of the trace to integrate; None for all of it
     fixed_s: tuple[float, float] | None = None  # the method's own limits of integration
+    negative: bool = False
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,7 @@ def survey_settings(method: Method) -> SurveySettings:
         reach = None if method.needs_all_peaks or vendor or separation else windows.reach(analyte, method)
         expected, window = windows.nominal(analyte, method), windows.window(analyte, method)
         fixed = windows.span(analyte) if analyte.fixed_limits else None
-        return Target(analyte.name, analyte.channel, expected, window, reach, fixed)
+        return Target(analyte.name, analyte.channel, expected, window, reach, fixed, analyte.negative)
 
     ignored = tuple((start.base, end.base) for start, end in method.integration.ignore)
     return SurveySettings(tuple(map(target, method.analytes)), ignored, vendor)
@@ -106,20 +110,22 @@ def survey_settings(method: Method) -> SurveySettings:
 def survey(injection: Injection, settings: SurveySettings) -> Survey:
     """Integrate the peaks that the method may need."""
     searches: dict[str, Search] = {}
-    channels: dict[Trace, list[Target]] = {}
+    channels: dict[tuple[Trace, bool], list[Target]] = {}
     for target in settings.targets:
         try:
-            channels.setdefault(injection.trace(target.channel, target.expected_s), []).append(target)
+            trace = injection.trace(target.channel, target.expected_s)
+            channels.setdefault((trace, target.negative), []).append(target)
         except ExportError as error:
             searches[target.analyte] = Search(target.analyte, problem=Problem("unknown_name", Place(), str(error)))
     chromatograms: list[Chromatogram] = []
-    for place, (trace, targets) in enumerate(channels.items()):
-        integrator = _integrator(trace.time_s, trace.signal)
-        chromatograms.append(_chromatogram(trace, integrator, targets, settings.vendor))
+    for place, ((trace, negative), targets) in enumerate(channels.items()):
+        integrator = _integrator(trace, negative)
+        chromatogram = _chromatogram(trace, integrator, targets, settings.vendor)
+        if negative and (trace, False) in channels:  # findings name their chromatogram by its channel
+            chromatogram = replace(chromatogram, channel=f"{trace.name}, negative peaks")
+        chromatograms.append(chromatogram)
         for target in targets:
-            searches[target.analyte] = _search(
-                injection.path, chromatograms[place], place, integrator, target, settings
-            )
+            searches[target.analyte] = _search(injection.path, chromatogram, place, integrator, target, settings)
     return Survey(
         injection.path,
         injection.sample_name,
@@ -132,21 +138,28 @@ def survey(injection: Injection, settings: SurveySettings) -> Survey:
     )
 
 
-def with_overrides(found: Survey, settings: SurveySettings, overrides: Sequence[Override]) -> Survey:
+def with_overrides(
+    found: Survey, settings: SurveySettings, overrides: Sequence[Override], recall: Recall | None = None
+) -> Survey:
     """The survey as the analyst has changed it. `overrides` may hold those of other injections too."""
     own = {override.analyte: override for override in overrides if override.concerns(found.path)}
-    searches = []
+
+    def by_hand(place: int, target: Target, override: Override) -> Search:
+        trace = found.chromatograms[place]
+        return _search(found.path, trace, place, _integrator(trace, target.negative), target, settings, override)
+
+    searches, recall = [], recall or Recall()
     for search, target in zip(found.searches, settings.targets, strict=True):
         override, place = own.get(target.analyte), search.chromatogram
         if override and override.span_s and place is not None:
-            integrator = _integrator(found.chromatograms[place].time_s, found.chromatograms[place].signal)
-            search = _search(found.path, found.chromatograms[place], place, integrator, target, settings, override)
+            key = found.path, found.chromatograms[place], target, override.model_dump_json()
+            search = recall(key, partial(by_hand, place, target, override))
         searches.append(replace(search, override=_applied(override)) if override else search)
     return replace(found, searches=tuple(searches)) if own else found
 
 
-def _integrator(time_s: Floats, signal: Floats) -> Integrator | None:
-    record = prepare(time_s, signal)
+def _integrator(trace: Trace | Chromatogram, negative: bool) -> Integrator | None:
+    record = prepare(trace.time_s, trace.signal, negative)
     return Integrator(record) if record else None
 
 
@@ -164,6 +177,7 @@ def _chromatogram(trace: Trace, integrator: Integrator | None, targets: list[Tar
         tuple((peak.rt_s, peak.area) for peak in trace.vendor_peaks) if vendor else (),
         measures=measured(trace),
         saw_period=next(filter(None, (saw_period(trace.time_s, trace.signal, span) for span in searched)), None),
+        sign=-1 if targets[0].negative else 1,
     )
 
 
@@ -186,13 +200,26 @@ def _search(
                 raise refusal("no_peak", "", message, "Remove the override.")
             return search
         limit, bare = integrator.detection_limit(sum(span_s) / 2 if span_s else target.expected_s, target.window_s / 2)
-        search = replace(search, limit_area=limit, bare=bare)
+        search = replace(
+            search, limit_area=limit, bare=bare, reversed_s=_reversed(chromatogram, integrator, target, limit)
+        )
         if override and span_s:
             points = [(time.base, level) for time, level in override.baseline]
             return replace(search, by_hand=measure_by_hand(integrator.record, integrator.noises, span_s, points))
         return replace(search, fixed=between_limits(integrator, target.fixed_s)) if target.fixed_s else search
     except InputError as error:
         return replace(search, problem=error.at(Place(path.name)).problems[0])
+
+
+def _reversed(trace: Chromatogram, integrator: Integrator, target: Target, limit_area: float) -> float | None:
+    """The time of a clear dip's bottom, if that lies in the window."""
+    window = target.fixed_s or (target.expected_s - target.window_s, target.expected_s + target.window_s)
+    first, last = trace.time_s.searchsorted(window).tolist()
+    least = 3 * limit_area / (target.window_s / 2)  # about a signal-to-noise ratio of 10
+    if last - first < 3 or not any(depth > least for _, depth in integrator.dips([window])):
+        return None
+    lowest = first + int((trace.sign * trace.signal[first:last]).argmin())
+    return float(trace.time_s[lowest]) if first < lowest < last - 1 else None
 
 
 def _check(trace: Chromatogram, target: Target, settings: SurveySettings, by_hand: bool) -> None:

@@ -37,7 +37,7 @@ def of_flags(peak: Peak) -> Iterator[Caution]:
 
 def of_absence(match: Match, window_s: float, search: Search, chromatogram: Chromatogram) -> Iterator[Caution]:
     expected = minutes(match.expected_s)
-    if not is_bare(match, search, chromatogram):
+    if not _is_bare(match, search, chromatogram):
         yield (
             "peak_may_be_hidden",
             f"not detected, but the trace at {expected} is not bare baseline, and could hide more than the "
@@ -57,11 +57,13 @@ def of_absence(match: Match, window_s: float, search: Search, chromatogram: Chro
         )
 
 
-def is_bare(match: Match, search: Search, chromatogram: Chromatogram) -> bool:
+def _is_bare(match: Match, search: Search, chromatogram: Chromatogram) -> bool:
     """Whether straight baseline runs, from one side or the other, to beyond where the top would be.
 
     Unless the sequence has shown the analyte's width, the survey's rougher look at the method's time must do.
     """
+    if search.reversed_s and not match.width_s:
+        return False
     if not (width := match.width_s) or not search.limit_area:
         return search.bare
     for before, after in ((2.0, 0.5), (0.5, 2.0)):

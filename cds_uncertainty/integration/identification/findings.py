@@ -13,8 +13,9 @@ from cds_uncertainty.integration.identification.suitability_figures import suita
 from cds_uncertainty.integration.identification.tracks import is_clear
 from cds_uncertainty.integration.identification.vendor_areas import vendor_area, vendor_factor
 from cds_uncertainty.integration.peak import Peak
-from cds_uncertainty.integration.sequence.sighting import Sighting
-from cds_uncertainty.integration.sequence.together import Improved, Recall, together
+from cds_uncertainty.integration.recall import Recall
+from cds_uncertainty.integration.sequence.sighting import HOLD_THE_ANALYTE, Sighting
+from cds_uncertainty.integration.sequence.together import Improved, together
 from cds_uncertainty.integration.surveys import AppliedOverride, Chromatogram, Search, Survey
 from cds_uncertainty.messages import InputError, Notice, Place, Problem, refusal
 
@@ -62,7 +63,7 @@ def identify(
         everything = [chromatogram for survey in surveys for chromatogram in survey.chromatograms]
         for channel in {chromatogram.channel for chromatogram in everything}:
             factors[channel] = vendor_factor(c for c in everything if c.channel == channel)
-    matches = retention.match(surveys, method, [role for _, role in solutions])
+    matches = retention.match(surveys, method, [role for _, role in solutions], recall)
     named = [{id(match.peak) for match in matched.values()} for matched in matches]
     findings: list[dict[str, Finding]] = [{} for _ in surveys]
     for place, analyte in enumerate(method.analytes):
@@ -111,8 +112,8 @@ def _improved(
         search, peak = survey.searches[place], match.peak
         if search.chromatogram is not None and not (search.problem or search.override or match.neighbour):
             trace = survey.chromatograms[search.chromatogram]
-            hidden = None if peak or match.outside or cautions.is_bare(match, search, trace) else match.expected_s
-            sightings[number] = Sighting(survey.path.name, name, role, trace, peak.rt_s if peak else None, peak, hidden)
+            rt_s, expected_s = (peak.rt_s, None) if peak else (None, match.expected_s)
+            sightings[number] = Sighting(survey.path.name, name, role, trace, rt_s, peak, expected_s)
     subtracts = method.calibration.subtract_blank != "none"
     return dict(zip(sightings, together(list(sightings.values()), subtracts, recall), strict=True))
 
@@ -130,10 +131,10 @@ def _finding(
     override, file = search.override, survey.path.name
     chromatogram = None if search.chromatogram is None else survey.chromatograms[search.chromatogram]
     automatic = improved.peak if improved else match.peak
-    if analyte.fixed_limits:
-        automatic = _between_limits(search, match)
-    elif chromatogram and match.members:
+    if chromatogram and match.members:
         automatic = summed(match.members, chromatogram.peaks)
+    if analyte.fixed_limits:
+        automatic = _between_limits(search, automatic)
     finding = Finding(
         analyte.name,
         chromatogram.channel if chromatogram else analyte.channel or "",
@@ -156,6 +157,7 @@ def _finding(
             peak = _overridden(search, override, automatic)
         else:
             _require_identity(match)
+            _require_direction(match, search, analyte)
             factor = factors.get(chromatogram.channel)
             peak, warnings = _as_prescribed(automatic, match, chromatogram, analyte, method, factor)
     except InputError as error:
@@ -184,12 +186,12 @@ def _finding(
     return replace(finding, peak=peak, figures=figures, notices=notices)
 
 
-def _between_limits(search: Search, match: Match) -> Peak | None:
+def _between_limits(search: Search, group: Peak | None) -> Peak | None:
     """Noise alone encloses some area in half of all blanks."""
     peak = search.fixed
-    if peak is None or not (match.members or peak.area > max(search.limit_area, 3 * peak.noise_u)):
+    if peak is None or not (group or peak.area > max(search.limit_area, 3 * peak.noise_u)):
         return None
-    return choices.by_hand(peak, match.peak if len(match.members) == 1 else None)
+    return choices.by_hand(peak, group)
 
 
 def _require_identity(match: Match) -> None:
@@ -204,6 +206,15 @@ def _require_identity(match: Match) -> None:
             f'If it is that other substance, give the analyte window = "{abs(other.offset_s) / 2:.2g} s". '
             "If it is the analyte, set its start and end by override.",
         )
+
+
+def _require_direction(match: Match, search: Search, analyte: Analyte) -> None:
+    """A solution that holds the analyte shows a peak that points the other way, and the run shows no proper one."""
+    proper = match.width_s or (match.peak and is_clear(match.peak))
+    if search.reversed_s and match.role in HOLD_THE_ANALYTE and not proper:
+        way, remedy = ("positive", "Remove") if analyte.negative else ("negative", "Add")
+        message = f"the peak at {minutes(search.reversed_s)} appears {way}."
+        raise refusal("no_peak", "", message, f"{remedy} negative = true under the analyte in the method.")
 
 
 def _overridden(search: Search, override: AppliedOverride, automatic: Peak | None) -> Peak | None:

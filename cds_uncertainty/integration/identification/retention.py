@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import exp, log
 
 from cds_uncertainty.analytes import Method
 from cds_uncertainty.integration.identification.tracks import FirstLook, KnownNeighbour, Track, is_clear, width_of
 from cds_uncertainty.integration.peak import Peak
+from cds_uncertainty.integration.recall import Recall
 from cds_uncertainty.integration.sequence.sighting import HOLD_THE_ANALYTE
 from cds_uncertainty.integration.surveys import Survey
 
@@ -17,6 +19,7 @@ _LAST_RESORT = 1e-3  # the share of its merit that is left to a peak in a known 
 class Match:
     expected_s: float  # after drift, and for a peak of this size
     home_s: float  # the middle of the method's own window
+    role: str | None  # of the injection's solution
     width_s: float | None = None  # of the analyte's peaks in this run
     peak: Peak | None = None
     others: tuple[Peak, ...] = ()  # the unclaimed peaks within reach
@@ -30,9 +33,28 @@ class Match:
     members: tuple[Peak, ...] = ()  # the unclaimed peaks in that span
 
 
-def match(surveys: Sequence[Survey], method: Method, roles: Sequence[str | None]) -> list[dict[str, Match]]:
-    """The first pass learns each analyte's overload and neighbours, so that order gives no injection less."""
+def match(
+    surveys: Sequence[Survey], method: Method, roles: Sequence[str | None], recall: Recall
+) -> list[dict[str, Match]]:
+    """Each injection's matches by analyte."""
     tracks = {analyte.name: Track.of(analyte, method) for analyte in method.analytes}
+    sought = tuple((t.name, t.nominal, t.window, t.reach, t.reference, t.span, t.span_moves) for t in tracks.values())
+    seen = tuple(
+        (
+            s.path,
+            s.chromatograms,
+            s.ignored_s,
+            *(None if one.problem else one.chromatogram for one in s.searches),
+        )
+        for s in surveys
+    )
+    return recall((sought, seen, tuple(roles)), partial(_in_passes, surveys, roles, tracks))
+
+
+def _in_passes(
+    surveys: Sequence[Survey], roles: Sequence[str | None], tracks: dict[str, Track]
+) -> list[dict[str, Match]]:
+    """The first pass learns each analyte's overload and neighbours, so that order gives no injection less."""
 
     def all_matched() -> list[dict[str, Match]]:
         return [_follow(survey, role, tracks) for survey, role in zip(surveys, roles, strict=True)]
@@ -80,7 +102,7 @@ def _match_all(survey: Survey, role: str | None, tracks: dict[str, Track], homes
     for search in survey.searches:
         track = tracks[search.analyte]
         if search.chromatogram is None or search.problem:
-            matches[track.name] = Match(homes[track.name] + track.drift, homes[track.name])
+            matches[track.name] = Match(homes[track.name] + track.drift, homes[track.name], role)
         else:
             by_place.setdefault(search.chromatogram, []).append(track)
     for place, here in by_place.items():
@@ -91,7 +113,7 @@ def _match_all(survey: Survey, role: str | None, tracks: dict[str, Track], homes
         claimed = {number: single[row] for row, number in chosen.items()}
         free = [peak for number, peak in enumerate(peaks) if number not in claimed]
         for track in (track for track in here if track.span):
-            matches[track.name] = _spanned(track, homes[track.name], free)
+            matches[track.name] = _spanned(track, homes[track.name], role, free)
         grouped = {id(peak) for track in here if track.span for peak in matches[track.name].members}
         free = [peak for peak in free if id(peak) not in grouped]
         for row, track in enumerate(single):
@@ -107,7 +129,7 @@ def _match_all(survey: Survey, role: str | None, tracks: dict[str, Track], homes
                 and abs(peaks[number].rt_s - home - track.drift)
                 < 2 * abs(other.unloaded(peaks[number]) - homes[other.name] - other.drift)
             ]
-            matches[track.name] = _absent(track, home, free, contested)
+            matches[track.name] = _absent(track, home, role, free, contested)
     return matches
 
 
@@ -168,6 +190,7 @@ def _found(track: Track, home: float, role: str | None, peak: Peak, free: list[P
     return Match(
         unloaded + track.overload.shift(peak.area),
         home,
+        role,
         track.width,
         peak,
         others,
@@ -178,7 +201,7 @@ def _found(track: Track, home: float, role: str | None, peak: Peak, free: list[P
     )
 
 
-def _absent(track: Track, home: float, free: list[Peak], contested: list[Peak]) -> Match:
+def _absent(track: Track, home: float, role: str | None, free: list[Peak], contested: list[Peak]) -> Match:
     expected, others = home + track.drift, _within_reach(track, free)
     clear = [peak for peak in others if is_clear(peak)]
     # Far outside the window, a peak that the blank has too is no sign of the analyte.
@@ -193,13 +216,13 @@ def _absent(track: Track, home: float, free: list[Peak], contested: list[Peak]) 
         return min(peaks, key=lambda peak: abs(peak.rt_s - expected), default=None)
 
     outside = nearest([*unexplained, *filter(is_clear, contested)])
-    return Match(expected, home, track.width, others=others, outside=outside, system=nearest(system))
+    return Match(expected, home, role, track.width, others=others, outside=outside, system=nearest(system))
 
 
-def _spanned(track: Track, home: float, free: list[Peak]) -> Match:
+def _spanned(track: Track, home: float, role: str | None, free: list[Peak]) -> Match:
     stretch = home / track.nominal if track.span_moves else 1.0
     first, last = (stretch * time for time in track.span or (home, home))
     members = tuple(peak for peak in free if first <= peak.rt_s <= last)
     tallest = max(members, key=lambda peak: peak.height, default=None)
     others = tuple(peak for peak in _within_reach(track, free) if not first <= peak.rt_s <= last)
-    return Match(stretch * track.nominal, home, None, tallest, others, span_s=(first, last), members=members)
+    return Match(stretch * track.nominal, home, role, None, tallest, others, span_s=(first, last), members=members)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cds_uncertainty.integration.sequence.template import LOG_PRIOR, UNCHANGED, Template
+from cds_uncertainty.integration.sequence.template import UNCHANGED, Template
 from cds_uncertainty.integration.signal.prepared import Floats
 
 
@@ -36,8 +36,8 @@ _CALM_ODDS = 1000  # for that first sort, if the rest of the trace has only whit
 _MISFIT = 0.005  # of the height: no template is truer than this, point by point
 _LEVERAGE = 1.5  # a fit follows the points under the peak, so their residuals understate their noise
 # Real baselines are not Gaussian, so a likelihood counts only to a power. That widens the spread, which a factor takes
-# back. Both were set on the tuning part of benchmarks/sequence.py.
-_TRUST, _SPREAD = 0.6, 0.8
+# back on white noise. Both were set on the tuning part of benchmarks/sequence.py, and on simulated noise.
+_TRUST, _CALM_SPREAD = 0.6, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def fit(template: Template, traces: Sequence[tuple[Floats, Floats, float]]) -> l
         if len(fits := [one for one in tried if one]) < len(tried):
             continue
         # The mean, not the sum: replicates share their baseline, so they are no independent evidence.
-        weights = _normalised(np.mean([one.log_likelihood for one in fits], axis=0) + LOG_PRIOR)
+        weights = _normalised(np.mean([one.log_likelihood for one in fits], axis=0) + template.log_prior)
         each = np.array([one.ratio for one in fits])
         white = np.array([one.white_variance for one in fits])
         wander = np.maximum(np.array([one.variance @ weights for one in fits]) - white, 0)
@@ -101,7 +101,8 @@ def fit(template: Template, traces: Sequence[tuple[Floats, Floats, float]]) -> l
     shares /= shares.sum()
     ratio, (noise, baseline, shape) = shares @ ratios, np.tensordot(shares, variances, 1)
     baseline = baseline + shares @ (ratios - ratio) ** 2
-    rows = np.transpose([ratio, np.sqrt(noise), _SPREAD * np.sqrt(baseline), _SPREAD * np.sqrt(shape), times]).tolist()
+    spread = _CALM_SPREAD if calm > 0.5 else 1.0
+    rows = np.transpose([ratio, np.sqrt(noise), spread * np.sqrt(baseline), spread * np.sqrt(shape), times]).tolist()
     return [TemplateFit(a, b, c, d, rt_s, shares @ shape_weights, calm > 0.5) for a, b, c, d, rt_s in rows]
 
 
@@ -138,7 +139,7 @@ def _fit_stretch(
         ratio = py / pp
         left = np.maximum(yy - sy**2 / ss - py * ratio, 0) + dof * (_MISFIT * ratio.mean()) ** 2 + 1e-100
         log_likelihood = -_TRUST / 2 * (dof * np.log(left) + log_sizes[:, None] + np.log(pp * ss)) + usual[:, None]
-        chance = _normalised(log_likelihood + LOG_PRIOR[columns])
+        chance = _normalised(log_likelihood + template.log_prior[columns])
         delay = (ratio * ps - sy) / ss
         shift += min(max((chance * delay).sum() / max((chance * ratio).sum(), 1e-100), -0.3), 0.3)
 

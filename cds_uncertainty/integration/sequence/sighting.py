@@ -24,7 +24,7 @@ class Sighting:
     chromatogram: Chromatogram
     rt_s: float | None  # as the trace alone shows it
     peak: Peak | None = field(compare=False)
-    signal_at: float | None = None  # if there is no peak: when it was expected, if the trace is not bare there
+    expected_s: float | None = None  # if there is no peak
 
     def between(self, start_s: float, end_s: float) -> tuple[Floats, Floats]:
         """The recorded points, with the peak upright."""

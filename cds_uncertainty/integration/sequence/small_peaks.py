@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import hypot, sqrt
-from statistics import fmean
+from math import hypot, log, sqrt
+from statistics import fmean, median
 
 import numpy as np
 
@@ -13,21 +13,22 @@ from cds_uncertainty.integration.sequence.fit import STRETCHES, TemplateFit, fit
 from cds_uncertainty.integration.sequence.sighting import DAMAGED, HOLD_THE_ANALYTE, Sighting, relative_u
 from cds_uncertainty.integration.sequence.template import EXTREME, LIKE, Template
 from cds_uncertainty.integration.signal.prepared import Floats, trapezoid
+from cds_uncertainty.integration.thresholds import NOISE_FACTOR
 
 _SMALL_U, _SMALL_SIGNAL_TO_NOISE = 0.01, 100  # a peak is small if it is less sure than the one, or under the other
-_STANDARD_U, _STANDARD_SIGNAL_TO_NOISE = 0.02, 50  # a template's peak is at least so good
+_STANDARD_U, _STANDARD_SIGNAL_TO_NOISE = 0.08, 30  # a template's peak is at least so good
 _GOOD_U, _GOOD_SIGNAL_TO_NOISE = 0.005, 300  # and gains nothing from being better than this
 _FEWEST_POINTS = 3.5  # in its width at half height
+_SAME_WIDTH = 0.04
 _MIXED = frozenset({"shoulder", "bent_flank", "rider", "poorly_defined"})
 _SMALLER, _PROPORTION = 0.3, 0.03  # or if it is so much lower than the template, and its area per height differs so
 # A drawn baseline cannot see wander of the peak's own width, so its u is too small where the trace wanders.
-_PREFERENCE = 2.5  # there, the fit is taken up to this many times that u
+_PREFERENCE = 3  # there, the fit is taken up to this many times that u
 # Area that only the drawn baseline counts may be a longer tail. This share of it is a further u, up to a limit.
 _CONFLICT, _CONFLICT_MOST = 0.2, 0.02
 _DETECTED = 5  # times its u, for a fit to show a peak where the trace alone showed none
 _AROUND = 30  # widths on each side, in which the noise is looked at
 _BLANK_GAIN = 0.8  # a blank adds its own noise, so it is subtracted only if u falls to this share
-_BRACKET = 2.5  # standard uncertainties on each side
 _DRAWN = np.linspace(-2, 2.5, 46)  # widths
 
 
@@ -53,11 +54,20 @@ def _shows_the_shape(sighting: Sighting, peak: Peak) -> bool:
     return points >= _FEWEST_POINTS and (peak.signal_to_noise or np.inf) >= _STANDARD_SIGNAL_TO_NOISE
 
 
+def other_widths(sightings: Sequence[Sighting], width_s: float) -> tuple[float, ...]:
+    """The log widths, over the template's, of strong peaks in the samples' matrix, where they are not the same."""
+    peaks = [one.peak for one in sightings if one.peak and one.role in ("sample", "spike", "check")]
+    strong = [peak for peak in peaks if (peak.signal_to_noise or 0) >= _STANDARD_SIGNAL_TO_NOISE]
+    widths = [peak.width_s for peak in strong if peak.width_s and not (DAMAGED | _MIXED).intersection(peak.flags)]
+    stretches = sorted(round(log(width / width_s), 2) for width in widths)
+    return tuple(stretches) if stretches and abs(median(stretches)) > _SAME_WIDTH else ()
+
+
 def are_small(replicates: Sequence[Sighting], standard: Peak) -> bool:
     """Whether the baseline matters enough for a fit to be tried."""
     peaks = [one.peak for one in replicates if one.peak]
     if not peaks:
-        return all(one.signal_at is not None for one in replicates)
+        return all(_bulges(one, standard.width_s or 0.0) for one in replicates)
     if any((DAMAGED - {"few_points"}).intersection(peak.flags) for peak in peaks):
         return False
     doubt = fmean(relative_u(peak) for peak in peaks)
@@ -69,12 +79,22 @@ def are_small(replicates: Sequence[Sighting], standard: Peak) -> bool:
     return abs(out_of_proportion) > _PROPORTION and max(peak.height for peak in peaks) < _SMALLER * standard.height
 
 
+def _bulges(sighting: Sighting, width_s: float) -> bool:
+    """Whether the trace stands above its sides where a peak was expected, and no other peak explains that."""
+    at = sighting.expected_s or 0.0
+    y = sighting.between(at - 1.5 * width_s, at + 1.5 * width_s)[1]
+    if (third := y.size // 3) < 3 or any(abs(peak.rt_s - at) < width_s for peak in sighting.chromatogram.peaks):
+        return False
+    bulge = y[third:-third].mean() - (y[:third].mean() + y[-third:].mean()) / 2
+    return bool(bulge > _DETECTED * _white_sd(y) / sqrt(third))
+
+
 def by_template(
     replicates: Sequence[Sighting], template: Template, blanks: Sequence[Sighting]
 ) -> list[Peak | None] | None:
     """The peak of each replicate, or None where the fit is not to be used. It is used for all of them or for none."""
     peaks = [one.peak for one in replicates if one.peak]
-    usual = fmean([peak.rt_s for peak in peaks] or [one.signal_at or 0.0 for one in replicates])
+    usual = fmean([peak.rt_s for peak in peaks] or [one.expected_s or 0.0 for one in replicates])
     fits, less_blank = _fits(replicates, template, blanks, usual)
     if not fits or fits[0].shape_weights @ EXTREME > 0.25:  # it may be two peaks, or another substance
         return None
@@ -89,7 +109,7 @@ def by_template(
         surer = u <= (1.0 if fits[0].calm else _PREFERENCE) * alone_u
         if not (surer or (like and (conflict or len(peaks) < len(replicates)))):
             return None
-    elif not like or ratio < _DETECTED * u or max(abs(found.rt_s - usual) for found in fits) > template.width_s / 2:
+    elif ratio < _DETECTED * u * (1 if like else 2) or max(abs(f.rt_s - usual) for f in fits) > template.width_s / 2:
         return None
     return [
         _peak(one, found, template, less_blank, conflict)
@@ -114,10 +134,22 @@ def _fits(
     longest = max(STRETCHES)
     span = usual_s - (longest.before + 1) * width, usual_s + (longest.after + 1) * width
     clean = [b for b in blanks if b.covers(*span) and (b.rt_s is None or abs(b.rt_s - usual_s) > 0.7 * width)]
-    if not clean:
+    if not any(_has_features(blank.between(*span)[1]) for blank in clean):
         return fits, False
     less = fit(template, [(t, y - np.mean([blank.at(t) for blank in clean], axis=0), rt_s) for t, y, rt_s in traces])
     return (less, True) if less and _u(less) < _BLANK_GAIN * _u(fits) else (fits, False)
+
+
+def _has_features(y: Floats) -> bool:
+    """Whether a stretch bends more than white noise would let it. If not, subtracting it can only add noise."""
+    block = max(y.size // 12, 1)
+    means = y[: y.size // block * block].reshape(-1, block).mean(axis=1)
+    x = np.arange(means.size) - (means.size - 1) / 2
+    return y.size > 5 and bool(np.std(means - x * (x @ means) / (x @ x)) > 2 * _white_sd(y) / sqrt(block))
+
+
+def _white_sd(y: Floats) -> float:
+    return float(np.abs(y[2:] - 2 * y[1:-1] + y[:-2]).mean()) / 2
 
 
 def _u(fits: Sequence[TemplateFit]) -> float:
@@ -137,9 +169,9 @@ def _peak(sighting: Sighting, found: TemplateFit, template: Template, less_blank
     if conflict > 0 and not less_blank:
         parts["shape"] = hypot(parts["shape"], min(_CONFLICT * conflict, _CONFLICT_MOST) * area)
     own, common = hypot(parts["baseline"], parts["shape"], parts["standard"]), found.ratio * standard.common_half_width
-    half = _BRACKET * hypot(own, parts["noise"]) + common
+    half = NOISE_FACTOR * hypot(own, parts["noise"]) + common
     low, high = max(area - half, 0.0), area + half
-    doubts = [Doubt(name, _BRACKET * u, _BRACKET * u) for name, u in parts.items()]
+    doubts = [Doubt(name, NOISE_FACTOR * u, NOISE_FACTOR * u) for name, u in parts.items()]
 
     x = _DRAWN
     t, sign = found.rt_s + x * width, sighting.chromatogram.sign
@@ -169,7 +201,7 @@ def _peak(sighting: Sighting, found: TemplateFit, template: Template, less_blank
             for name, line in drawn.items()
         ),
         flags=tuple(flags),
-        doubts=(*doubts, Doubt("standard's tails", common, common)),
+        doubts=(*doubts, Doubt("hidden_tail", common, common)),
     )
 
 

@@ -3,6 +3,7 @@
 Distances are in widths at half height, from the top.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,15 +26,21 @@ _LIKE_SD = 0.025  # of the width, between the injections of a real series
 _UNLIKE_SHARE, _UNLIKE_STRETCH, _UNLIKE_TAIL = 0.15, 0.15, 0.3  # how often a sample changes the shape, and how far
 
 
-def _log_prior() -> Floats:
+def log_prior(stretches: Sequence[float] = ()) -> Floats:
+    """Each shape's chance before the fit. `stretches` are log widths, over the template's, that the run has shown."""
     spacing = np.tile(np.gradient(_LOG_STRETCH), _TAILS.size)
-    like = spacing * np.exp(-0.5 * (LOG_STRETCH / _LIKE_SD) ** 2) * (TAIL == 0)
+
+    def near(centre: float, tails: Floats) -> Floats:
+        # A tail broadens the peak at half height by about two thirds of its length.
+        chances = spacing * tails * np.exp(-0.5 * ((LOG_STRETCH + 2 * TAIL / 3 - centre) / _LIKE_SD) ** 2) + 1e-100
+        return np.asarray(chances / chances.sum())
+
+    like = near(0.0, 1.0 * (TAIL == 0))
+    if stretches:
+        like = (like + np.mean([near(centre, np.exp(-TAIL / _UNLIKE_TAIL)) for centre in stretches], axis=0)) / 2
     unlike = spacing * np.exp(-np.abs(LOG_STRETCH) / _UNLIKE_STRETCH - TAIL / _UNLIKE_TAIL)
-    prior: Floats = np.log((1 - _UNLIKE_SHARE) * like / like.sum() + _UNLIKE_SHARE * unlike / unlike.sum())
+    prior: Floats = np.log((1 - _UNLIKE_SHARE) * like + _UNLIKE_SHARE * unlike / unlike.sum())
     return prior
-
-
-LOG_PRIOR = _log_prior()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +48,10 @@ class Template:
     """The shapes are scaled so that the standard itself is 1. A fit thus gives a ratio to the standard's area."""
 
     standard: Peak
-    file: str
     width_s: float
     shapes: Floats  # a column for each shape
     slope: Floats
+    log_prior: Floats
 
     def shapes_at(self, x: Floats, columns: slice = slice(None)) -> Floats:
         place = ((x - _GRID[0]) / _STEP).clip(0, _GRID.size - 1.001)
@@ -57,7 +64,7 @@ class Template:
         return np.interp(x, _GRID, self.slope)
 
 
-def template_of(standard: Sighting, peak: Peak, width_s: float) -> Template:
+def template_of(standard: Sighting, peak: Peak, width_s: float, stretches: Sequence[float] = ()) -> Template:
     t, net = standard.net(peak)
     x = (t - peak.rt_s) / width_s
     if (x[-1] - x[0]) / x.size < _STEP:  # means, so that no point is wasted
@@ -78,4 +85,5 @@ def template_of(standard: Sighting, peak: Peak, width_s: float) -> Template:
     delays = np.fft.irfft(tails * np.abs(own) ** 2).argmax(axis=1) * _STEP
     shapes = np.fft.irfft((tails * np.exp(frequencies * delays[:, None]))[:, None] * spectra)
     slope = np.convolve(shape, np.array([1, 1, 0, -1, -1]) / (6 * _STEP), "same")
-    return Template(peak, standard.file, width_s, np.ascontiguousarray(shapes.reshape(-1, _GRID.size).T), slope)
+    columns = np.ascontiguousarray(shapes.reshape(-1, _GRID.size).T)
+    return Template(peak, width_s, columns, slope, log_prior(stretches))

@@ -3,34 +3,16 @@
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import Any, TypeVar
 
 from cds_uncertainty.integration.peak import Peak
+from cds_uncertainty.integration.recall import Recall
 from cds_uncertainty.integration.sequence.like_peaks import with_shared_common
 from cds_uncertainty.integration.sequence.replicates import alike
 from cds_uncertainty.integration.sequence.sighting import Sighting
-from cds_uncertainty.integration.sequence.small_peaks import are_small, by_template, standard_among
+from cds_uncertainty.integration.sequence.small_peaks import are_small, by_template, other_widths, standard_among
 from cds_uncertainty.integration.sequence.template import template_of
 
-Value = TypeVar("Value")
 Step = Callable[[Sequence[Sighting]], Sequence[Peak | None] | None]  # replicates to their new peaks, if any
-
-
-class Recall:
-    """Keeps what one evaluation worked out for the next, in which little has changed. It alters no figure."""
-
-    def __init__(self) -> None:
-        self._before: dict[Hashable, Any] = {}
-        self._now: dict[Hashable, Any] = {}
-
-    def begin(self) -> None:
-        self._before, self._now = self._now, {}
-
-    def __call__(self, key: Hashable, work: Callable[[], Value]) -> Value:
-        if key not in self._now:
-            self._now[key] = self._before[key] if key in self._before else work()
-        value: Value = self._now[key]
-        return value
 
 
 @dataclass(frozen=True)
@@ -60,14 +42,15 @@ def together(sightings: Sequence[Sighting], subtracts_blank: bool, recall: Recal
     if standard and (strong := standard.peak) and (width_s := strong.width_s):
         # Where the budget subtracts a blank's peak, subtracting its trace as well would count it twice.
         blanks = tuple(one for one in sightings if one.role == "blank" and not (subtracts_blank and one.peak))
-        template = cache(partial(template_of, standard, strong, width_s))
+        stretches = other_widths(sightings, width_s)
+        template = cache(partial(template_of, standard, strong, width_s, stretches))
 
         def fitted(replicates: Sequence[Sighting]) -> list[Peak | None] | None:
             if standard in replicates or not are_small(replicates, strong):
                 return None
             return by_template(replicates, template(), () if replicates[0].role == "blank" else blanks)
 
-        sightings = changed(sightings, fitted, standard, strong.area, blanks)
+        sightings = changed(sightings, fitted, standard, strong.area, stretches, blanks)
     return [
         Improved(peak, standard.file if standard and peak and "template" in peak.flags else None)
         for peak in with_shared_common(sightings)

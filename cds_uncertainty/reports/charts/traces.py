@@ -74,8 +74,11 @@ def peak_chart(chromatogram: Chromatogram, peak: Peak) -> Drawing:
     time, signal = _between(chromatogram, min(ends) - margin, max(ends) + margin, 130)
     levels = [level for found in drawn for level in found.baseline] or [float(signal.min())]
     apex = float(np.interp(peak.rt_s, chromatogram.time_s, chromatogram.signal))
-    low = max(min(*levels, float(signal.min())), min(levels) - peak.height)
-    foot = max(min(max(3 * (max(levels) - low), 0.01 * peak.height), apex - low), max(levels) - low)
+    sign = chromatogram.sign
+    upright = [sign * level for level in levels]
+    low = max(min(*upright, float((sign * signal).min())), min(upright) - peak.height)
+    foot = max(min(max(3 * (max(upright) - low), 0.01 * peak.height), sign * apex - low), max(upright) - low)
+    low, foot = sign * low, sign * foot
     times = spanning([time[0], time[-1]], 0)
     whole = Axes(52, 22, 178, 140, times, spanning([low, apex, *levels], 0.05))
     close = Axes(240, 22, HALF - 14, 140, times, spanning([low, low + foot], 0.1))

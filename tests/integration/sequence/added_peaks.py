@@ -12,6 +12,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from adapters import ExportError, read
+from cds_uncertainty.integration import integrate
 from tests.fragments.builders import method
 from tests.integration.sequence.builders import findings_of
 
@@ -51,6 +52,7 @@ class Added:
     apex: float
     width: float
     ratio: float
+    on_a_peak: bool  # the trace has one of its own within a width, of at least 5 % of the added height
 
 
 @cache
@@ -109,6 +111,7 @@ def added_peaks(shared, part, each, seed, broader=1.0, tailing=0.0):
         places = rng.uniform(t[0] + 8 * width, t[-1] - 8 * width, 100)
         near = [(t > place - FRONT * width) & (t < place + BACK * width) for place in places]
         wander = np.array([np.std(y[i] - np.polyval(np.polyfit(t[i], y[i], 1), t[i])) for i in near])
+        own = integrate(t, y)
         quiet, busy = np.quantile(wander, [0.4, 0.8])
         for index in np.flatnonzero((wander <= busy) & (wander > 1e-9 * np.ptp(y)))[:each]:
             folder, channel, at, files = PEAKS[part][rng.integers(len(PEAKS[part]))]
@@ -131,6 +134,7 @@ def added_peaks(shared, part, each, seed, broader=1.0, tailing=0.0):
                 float(apex),
                 width,
                 float(small.sum() / strong.sum()),
+                any(abs(peak.rt_s - apex) < width and peak.height > 0.05 * height for peak in own),
             )
 
 

@@ -99,6 +99,15 @@ def test_signal_that_could_be_the_analyte_blocks_a_pass(tmp_path, signal, code):
     assert code is None or code in {notice.code for notice in result.warnings}
 
 
+def test_negative_peaks_are_named_and_then_measured(shared):
+    folder = shared / "cases" / "traces" / "negative_peaks"
+    (result,) = evaluate(folder)
+    assert result.status == "failed"
+    assert "Add negative = true" in result.warnings[0].message
+    (result,) = evaluate(folder, method({"retention_time": "120 s", "negative": True}, unit="mg/l"))
+    assert result.value == pytest.approx(5, rel=0.005)
+
+
 def test_one_peak_between_two_analytes_leaves_neither_plainly_absent():
     analytes = [{"name": n, "retention_time": f"{t} s", "window": "8 s"} for n, t in (("a", 195), ("b", 204))]
     (sample,) = found(("sample", peak(20, 200)), definition=method(analytes=analytes))

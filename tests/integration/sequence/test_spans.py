@@ -30,6 +30,20 @@ def test_isomers_are_summed_and_none_is_left_as_unidentified(key):
     assert [round(other.rt_s) for other in unidentified(surveys[0], found)] == [300]
 
 
+def test_how_a_group_shares_its_area_is_no_doubt():
+    pair = gaussian(40, 195) + gaussian(30, 207, 4)
+    group, first = (only(method(keys), pair).peak for keys in ({"peak_group": SPAN}, {"retention_time": "195 s"}))
+    assert group.area_min < area_of(40) + area_of(30, 4) < group.area_max
+    assert group.own_half_width < first.own_half_width / 2
+
+
+@pytest.mark.parametrize("keys", [{"peak_group": SPAN}, {"fixed_limits": SPAN}, {"retention_time": "230 s"}])
+def test_peaks_that_point_down_are_the_mirror_image(keys):
+    up, down = only(method(keys), 5 + ISOMERS).peak, only(method(keys | {"negative": True}), 5 - ISOMERS).peak
+    assert down.area == pytest.approx(up.area, rel=0.002)
+    assert sum(down.construction("maximum").baseline) > sum(down.construction("minimum").baseline)
+
+
 def test_a_group_leaves_out_another_analytes_peak():
     definition = method({"peak_group": SPAN}, {"name": "b", "retention_time": "230 s"})
     assert only(definition, ISOMERS).peak.area == pytest.approx(area_of(70), rel=0.002)

@@ -44,6 +44,14 @@ def test_the_standards_shape_measures_a_small_peak_on_a_wandering_baseline_bette
     assert {finding.template_file for finding in found if "template" in finding.peak.flags} == {"0.cdf"}
 
 
+def test_a_small_negative_peak_is_fitted_as_its_mirror_image_is():
+    rows = [(name, role, y + noise(seed=n)) for n, (name, role, y) in enumerate([STANDARD, *samples(2)])]
+    up = findings_of(method(AT_200), rows, sd=0)
+    down = findings_of(method(AT_200 | {"negative": True}), [(name, role, -y) for name, role, y in rows], sd=0)
+    assert any(finding.template_file for finding in down)
+    assert [f.peak.area for f in down] == pytest.approx([f.peak.area for f in up], rel=1e-6)
+
+
 @pytest.mark.slow
 def test_real_peaks_on_real_baselines(shared):
     found = np.array([errors(case) for case in added_peaks(shared, "tuning", 10, seed=3)])
@@ -57,6 +65,13 @@ def test_a_peak_of_another_width_keeps_its_area(sigma):
     rows = [(f"s{n}", "sample", gaussian(0.8, sigma=sigma)) for n in range(8)]
     found = findings_of(method(AT_200), [STANDARD, *rows])[1:]
     assert abs(relative_errors(found, area_of(0.8, sigma)).mean()) < 0.025
+
+
+def test_a_strong_sample_shows_that_the_matrix_broadens_the_peak():
+    rows, spike = [STANDARD, *samples(12, sigma=3.4)], ("spike", "spike", gaussian(100, sigma=3.4))
+    without, shown = (findings_of(method(AT_200), rows + more)[1:13] for more in ([], [spike]))
+    biases = [abs(relative_errors(found, area_of(2, 3.4)).mean()) for found in (without, shown)]
+    assert biases[1] < min(biases[0], 0.03)
 
 
 @pytest.mark.parametrize("height", [100, 30])
@@ -108,6 +123,14 @@ def test_a_peak_that_one_replicate_missed_is_measured_there_too():
     _, seen, missed, empty = (found["a"] for found in identify(surveys, method(AT_200), [row[:2] for row in rows]))
     assert (seen.peak.area, missed.peak.area) == pytest.approx([area_of(0.15)] * 2, rel=0.15)
     assert empty.peak is None
+
+
+def test_the_fit_finds_a_peak_that_the_trace_alone_hid_and_none_in_noise():
+    rows = [STANDARD, ("s", "sample", gaussian(0.5)), *[(f"n{n}", "sample", wander(n, 0.02)) for n in range(10)]]
+    standard, *others = surveys_of(method(AT_200), rows)
+    found = identify([standard, *map(_without_peaks, others)], method(AT_200), [row[:2] for row in rows])
+    assert found[1]["a"].peak.area == pytest.approx(area_of(0.5), rel=0.05)
+    assert not any(each["a"].peak for each in found[2:])
 
 
 def test_replicates_are_integrated_alike_and_keep_their_true_scatter():
