@@ -31,7 +31,7 @@ _CODES: dict[Level, str] = {
         stored_result_differs change_without_effect source_dropped excess_dropped
     """,
     "advice": """
-        scatter_grows_with_level peak_in_blank internal_standard_varies
+        scatter_grows_with_level scatter_pooled peak_in_blank internal_standard_varies
         not_detected below_limit system_peak vendor_area_unit total_omits
         negative_variance
         monte_carlo_no_moment dof_approximate correlations_skipped intermediate_omitted workbench_normal_dof

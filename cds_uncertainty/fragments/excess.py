@@ -42,6 +42,12 @@ class Excess:
     def inputs(self) -> set[Input]:
         return set(self._terms)
 
+    def widen(self, name: str, dof: int) -> None:
+        """Let other determinations, with these degrees of freedom, share this excess."""
+        self._name, self._observed.pool, self.most_dof = name, f"scatter of {name}", self.most_dof + dof
+        for entry in self._terms:
+            entry.pool, entry.origin = self._observed.pool, f"this run: the scatter of {name}"
+
     def compare(self, *found: tuple[Scatter, ArrayLike, ArrayLike]) -> None:
         """Add evidence: scatters, each with its points' fitted values and what one unit of response is in those."""
         for scatter, sizes, gains in (entry for entry in found if entry[0].dof > 0):

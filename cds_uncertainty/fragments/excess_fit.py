@@ -15,8 +15,11 @@ from cds_uncertainty.fragments.scatter import Floats, Scatter
 from cds_uncertainty.gum import Estimate
 
 _SHAPES = 9  # tried for s₀/τ, from the lowest response to thrice the highest
-_WIDE_RANGE_ODDS = 0.6  # that s₀ matters somewhere in a range of a hundredfold or more, before the data are seen
-_DOUBT = 2.0  # 1/ν for each unit of the variance of ln u². χ² would give ½; with that, simulated runs cover only 89 %
+_WIDE_RANGE_ODDS = 0.85  # that s₀ matters somewhere in a range of a hundredfold or more, before the data are seen
+# Set by simulated lines over two and three decades, with and without additive noise; docs/coverage.md has the outcome.
+_DOUBT = 4.0  # 1/ν for each unit of the variance of ln u² among the shapes
+_FEWEST_DOF = 1.5  # that this doubt leaves, so that k stays under 7
+_LEAST_CHANCE = 0.01  # taken off each shape, or a τ of 100 % that is all but excluded would still widen U
 _LARGEST = 1e6  # τ², where a point with neither a response nor a stated term leaves no solution
 
 
@@ -57,7 +60,7 @@ class ExcessFit:
         if u and self.shapes[1:]:
             logs = np.log(np.array(variances) + self.stated * size**2 + 1e-6 * u**2)
             doubt = _DOUBT * float(np.dot(chances, (logs - np.dot(chances, logs)) ** 2))
-            inverse = max(inverse, min(inverse + doubt, 1 / 2))
+            inverse = max(inverse, min(inverse + doubt, 1 / _FEWEST_DOF))
         return Estimate(0, u, dof=1 / inverse if inverse else math.inf)
 
 
@@ -122,6 +125,7 @@ def fit_excess(comparisons: Sequence[ScatterEvidence]) -> ExcessFit:
     added, typical, likelihoods = np.array([_of_shape(comparisons, c, True) for c in crossovers]).T
     added = np.minimum(added, _LARGEST)
     chances = priors * np.exp(likelihoods - likelihoods.max())
+    chances = np.maximum(chances / chances.sum() - _LEAST_CHANCE, 0)
     chances /= chances.sum()
     shapes = tuple(
         ExcessShape(chance, relative * crossover**2, relative, _ratio(relative, stated))

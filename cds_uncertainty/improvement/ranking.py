@@ -182,6 +182,7 @@ def _figures(result: Result) -> dict[str, Any]:
         "status": result.status,
         "limit": result.limit,
         "verdict": result.conformity and result.conformity.verdict,
+        "remark": result.conformity and result.conformity.remark,
         "warnings": [notice.as_dict() for notice in result.warnings],
         "not_evaluated": [{"source": str(o.source), "message": o.message} for o in result.not_evaluated],
     }

@@ -201,3 +201,15 @@ def test_two_disagreeing_standards_do_not_take_the_degrees_of_freedom_of_ten_tab
     sheet += "".join(f"t{n},sample,lot,,1,100 ml,{area}\n" for n, area in enumerate(tablets))
     result = only(method(STATED, unit="mg", basis="unit", result={"measurands": ["any_unit"]}), sheet)
     assert result.dof == approx(9, rel=0.15)
+
+
+def test_a_sample_near_zero_does_not_spoil_the_pooled_scatter():
+    rows = [f"std {x},standard,,{x} mg/ml,{100 * x + 5}" for x in range(5)]
+    rows += ["a,sample,low,,4", "b,sample,low,,6", "c,sample,high,,300", "d,sample,high,,301"]
+    results = run(method(STATED, calibration=LINE), "\n".join(["solution,role,sample,concentration,areas", *rows]))
+    assert results.get("high").u < 0.04  # the low pair's 141 % would give 3 mg/ml
+
+
+def test_a_lot_is_told_that_its_u_holds_another_lots_disagreement():
+    slipped, sound = run(method(STATED), lots([1000], [1000, 1060], [1000, 1002]))
+    assert (codes(slipped), codes(sound)) == ({"preparations_disagree"}, {"scatter_pooled"})

@@ -30,6 +30,7 @@ class Found:
     limit: float  # the content that the noise would hide
     x: float | None = None  # on the calibration's axis, in the unit shown there
     response: float = 0.0
+    gain: float = 0.0  # content for each unit of response
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,7 @@ class CalibrationKind:
         remarks += self.general_remarks()
         content = builder.define(key, read.x * level, about, self._content_unit(solution), remarks)
         size = self._axis(max([point.x.value for point in read.points] or [read.x.value]))[1]
-        return Found(content, limit, read.x.value / size, response.quantity.value)
+        return Found(content, limit, read.x.value / size, response.quantity.value, level.value / read.slope)
 
     def _proportional(
         self, response: Response, factor: Quantity, points: Sequence[Point], remarks: list[Remark]

@@ -14,7 +14,12 @@ class Normalisation(CalibrationKind):
     def found(self, series: Series, areas: Areas) -> Found:
         whole, response = self._whole(series.solution), areas.response(series, None)
         limit = series.limit * response.gain / whole.value
-        return Found(response.quantity / whole if series.detected else None, limit, response=response.quantity.value)
+        return Found(
+            response.quantity / whole if series.detected else None,
+            limit,
+            response=response.quantity.value,
+            gain=1 / whole.value,
+        )
 
     def _whole(self, solution: Solution) -> Quantity:
         builder, key = self._builder, ("A_all", solution.name)

@@ -37,6 +37,7 @@ class Determination:
     remarks: tuple[Remark, ...] = ()
     known: Quantity | None = None
     response: float = 0.0
+    gain: float = 0.0  # result for each unit of response
 
 
 class Determinations:
@@ -151,6 +152,7 @@ class Determinations:
             series.notices,
             None if known is None else self._in_result_unit(known / portion, basis),
             found.response,
+            found.gain * scale,
         )
 
     def _bears_losses(self, solution: Solution) -> bool:

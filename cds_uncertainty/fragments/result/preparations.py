@@ -10,7 +10,8 @@ from cds_uncertainty.fragments.excess import FEWEST_DOF, Excess, unexplained
 from cds_uncertainty.fragments.result.determination import Determination, Determinations
 from cds_uncertainty.fragments.result.measurand import Parts, whole_units
 from cds_uncertainty.fragments.scatter import Scatter
-from cds_uncertainty.gum import Quantity, total
+from cds_uncertainty.gum import Definition, Quantity, total
+from cds_uncertainty.gum.wording import listed
 from cds_uncertainty.messages import Notice
 
 
@@ -25,7 +26,6 @@ class Preparations:
         self, context: RunContext, determinations: Determinations, samples: Sequence[Sequence[Determination]]
     ) -> None:
         self._context, self._name = context, determinations.areas.analyte.name
-        self._scatters: dict[Determination, Scatter] = {}  # by a sample's first preparation
         self._excesses: dict[tuple[str, ...], Excess] = {}
         classes: dict[tuple[str, ...], list[Sequence[Determination]]] = {}
         for found in samples:
@@ -35,24 +35,33 @@ class Preparations:
         # So few standards say little alone. They join the largest class, and all take one excess.
         joins = 0 < calibration.excess.fit.dof < FEWEST_DOF and calibration.areas is determinations.areas
         joined = max(classes, key=lambda like: (like[0] == "sample", len(classes[like]))) if joins and classes else None
+        self._precision = determinations.areas.precision
+        self._alarms: dict[Determination, list[Notice]] = {}  # by a sample's first preparation
+        self._times = sum(map(len, classes.values()))
+        self._disagreeing: dict[tuple[str, ...], list[str]] = {}
         for like in sorted(classes, key=lambda like: like != joined):
             if like == joined:
-                excess = calibration.excess
-                excess.most_dof += sum(len(detected(found)) - 1 for found in classes[like])
+                excess, dof = calibration.excess, sum(len(detected(found)) - 1 for found in classes[like])
+                excess.widen(f"the standards and preparations of {self._name}", dof)
             else:
-                name = ", ".join(
-                    filter(
-                        None, (f"the preparations of {self._name}", *like[1:], (like[0] == "check" and "checks") or "")
-                    )
-                )
+                whose = "checks" if like[0] == "check" else "preparations"
+                name = ", ".join(filter(None, (f"the {whose} of {self._name}", *like[1:])))
                 excess = self._excesses[like] = Excess(context.builder, name)
-            for found in classes[like]:
-                key, parts = ("preparations", self._name, found[0].solution.name), detected(found)
-                self._scatters[found[0]] = excess.scatter_about_mean(
-                    key, [part for _, part in parts], determinations.areas.precision
-                )
-            excess.compare(*((self._scatters[found[0]], *_size_and_gain(found)) for found in classes[like]))
-        self._judge = calibration.excess
+            excess.compare(*((self._scatter(excess, found), *_size_and_gain(found)) for found in classes[like]))
+
+    def _scatter(self, excess: Excess, found: Sequence[Determination]) -> Scatter:
+        parts, first = [part for _, part in detected(found)], found[0].solution
+        scatter = excess.scatter_about_mean(("preparations", self._name, first.name), parts, self._precision)
+        values = ", ".join(f"{part.value:.5g}" for part in parts[:10])
+        unit = parts[0].unit if isinstance(parts[0], Definition) else ""
+        message = (
+            f'The preparations of "{first.sample_name}" give {values} {unit} of {self._name}, a scatter '
+            f"{scatter.ratio}."
+        )
+        if alarm := excess.alarm("preparations", scatter, Notice("preparations_disagree", message), self._times):
+            self._alarms[found[0]] = alarm
+            self._disagreeing.setdefault(self._class(found), []).append(f'"{first.sample_name}"')
+        return scatter
 
     def _class(self, found: Sequence[Determination]) -> tuple[str, ...]:
         """Samples are alike if they are of one test and product, and are made alike: of whole units or not."""
@@ -63,19 +72,16 @@ class Preparations:
         """The mean, and each preparation with its share of the excess."""
         builder, parts = self._context.builder, detected(found)
         sample, excess = parts[0][0].sample_name, self._excesses.get(self._class(found))
-        listed = ", ".join(f"{part.value:.5g}" for _, part in parts[:10])
         if excess and excess.fit.weight:
             keys = [(("e", "X", *key, solution.name), unexplained(solution.name)) for solution, _ in parts]
             terms = [excess.term(*entry, *_size_and_gain(found), unit=unit) for entry in keys]
             parts = [(solution, part + term) for (solution, part), term in zip(parts, terms, strict=True)]
-        if len(parts) == 1 and parts[0][1].name:
+        alarm = self._alarms.get(found[0], [])
+        if not alarm and builder.method.calibration.excess and (others := self._disagreeing.get(self._class(found))):
+            message = f"U holds the scatter of all like samples, and the preparations of {listed(others, 3)} disagree."
+            alarm = [Notice("scatter_pooled", message)]
+        if len(parts) == 1 and parts[0][1].name and not alarm:
             return parts[0][1], parts
-        alarm = []
-        if scatter := self._scatters.get(found[0]):
-            message = f'The preparations of "{sample}" give {listed} {unit} of {self._name}, a scatter {scatter.ratio}.'
-            alarm = self._judge.alarm(
-                "preparations", scatter, Notice("preparations_disagree", message), len(self._scatters)
-            )
         counts = whole_units(self._context, parts) or [1] * len(parts)
         weights = [count / counts[0] for count in counts]
         mean = total(weight * part for weight, (_, part) in zip(weights, parts, strict=True)) / sum(weights)
@@ -83,7 +89,7 @@ class Preparations:
 
 
 def _size_and_gain(found: Sequence[Determination]) -> tuple[float, float]:
-    """A sample's level, which its own scatter keeps above zero, and what one unit of response is in its result."""
-    size = math.sqrt(fmean(part.value**2 for _, part in detected(found)))
-    response = math.sqrt(fmean(one.response**2 for one in found if one.result is not None))
-    return size, size / response if size and response else 1.0
+    """A sample's response, which its own scatter keeps above zero, and one unit of response; both as results."""
+    measured = [(one.result.value, one.response, abs(one.gain)) for one in found if one.result is not None]
+    size = math.sqrt(fmean(max(abs(result), abs(response) * gain) ** 2 for result, response, gain in measured))
+    return size, fmean(gain for _, _, gain in measured) or 1.0

@@ -20,6 +20,7 @@ class _Stored(BaseModel):
 
 class StoredNotice(_Stored):
     code: str
+    level: str = "warning"
 
 
 class StoredLine(_Stored):

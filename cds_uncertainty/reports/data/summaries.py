@@ -15,7 +15,7 @@ class ResultSummary:
     unit: str
     known: float | None = None
     verdict: str | None = None  # of conformity; for a check, "agrees" or "disagrees"
-    warnings: tuple[str, ...] = ()  # codes
+    warnings: tuple[str, ...] = ()  # codes, without the advice
     status: str = "final"
     measurand: str = "analysed"
 
@@ -44,7 +44,7 @@ def summary_of(document: StoredDocument, name: str, status: str, link: str | Non
         document.acquired or document.provenance.evaluated,
         document.method,
         results_in(document),
-        tuple(warning.code for warning in document.warnings),
+        tuple(w.code for w in document.warnings if w.level != "advice"),
         document.simulated,
     )
 
@@ -60,7 +60,7 @@ def _result(result: StoredResult) -> ResultSummary:
         verdict = "agrees" if known.agrees else "disagrees"
     return ResultSummary(
         result.sample, result.analyte, result.role, result.value, result.U, result.unit, known.value if known else None,
-        verdict, tuple(warning.code for warning in result.warnings), result.status, result.measurand,
+        verdict, tuple(w.code for w in result.warnings if w.level != "advice"), result.status, result.measurand,
     )  # fmt: skip
 
 
