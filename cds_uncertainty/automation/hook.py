@@ -13,7 +13,7 @@ from cds_uncertainty.folders.file_patterns import matches
 from cds_uncertainty.folders.peak_files import from_folder
 from cds_uncertainty.folders.raw_data import RAW_ENDINGS
 from cds_uncertainty.folders.run_files import RESULTS_FOLDER, Closing, Listings, RunPlace, find_places, folded
-from cds_uncertainty.messages import InputError
+from cds_uncertainty.messages import InputError, refusal
 from cds_uncertainty.storage import store
 from cds_uncertainty.storage.changes import changes_since, is_complete
 from cds_uncertainty.storage.options import Options
@@ -32,7 +32,7 @@ def hook(
         time.sleep(0.1)
     log.folder = out or (path.parent / RESULTS_FOLDER if os.path.isdir(path.parent) else None)  # noqa: PTH112
     if not os.path.lexists(path):
-        raise InputError(f"{path}: there is no such file or folder. Check the command that the CDS calls.")
+        raise refusal("file_missing", path, "there is no such file or folder.", "Check the command that the CDS calls.")
     folder, places = _concerned(path, options, worksheet, out)
     log.folder = out or folder / RESULTS_FOLDER
     log(f"called with {path}{', final' if final else ''}", echo=False)

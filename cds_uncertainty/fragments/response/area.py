@@ -1,7 +1,6 @@
 """A solution's mean peak area, with all that can be wrong with it, and the response that follows from it."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean, median
@@ -12,16 +11,16 @@ from cds_uncertainty.fragments.builder import Key, ModelBuilder, Remark, rectang
 from cds_uncertainty.fragments.evidence import Omission, Source
 from cds_uncertainty.fragments.excess import Excess, unexplained
 from cds_uncertainty.fragments.excess_fit import fit_constant
-from cds_uncertainty.fragments.reductions import Reduction, another_injection
+from cds_uncertainty.fragments.reductions import another_injection
 from cds_uncertainty.fragments.response.injection_volume import InjectionVolumes
 from cds_uncertainty.fragments.response.observations import Observations
 from cds_uncertainty.fragments.response.readings import Series
 from cds_uncertainty.fragments.response.repeatability import Repeatability
 from cds_uncertainty.fragments.response.sequence_drift import sample_trends, sequence_drift
+from cds_uncertainty.fragments.response.systematic import SystematicTerms
 from cds_uncertainty.fragments.stated import stated_input
 from cds_uncertainty.gum import Estimate, Quantity, constant, total
 from cds_uncertainty.messages import Notice, refusal
-from cds_uncertainty.worksheet.solutions import Solution
 
 
 def no_repeatability(analyte: Analyte) -> list[Remark]:
@@ -57,7 +56,7 @@ class Areas:
     ) -> None:
         """`calibrant` lends its repeatability to an impurity that has none of its own."""
         self._builder, self._observations, self.analyte = builder, observations, analyte
-        self._tag = builder.tag(analyte)
+        self._tag, self._systematic = builder.tag(analyte), SystematicTerms(builder, observations, analyte)
         self.all_series = observations.all_series(analyte)
         method = builder.method
         # The repeatability of a ratio is counted once, with the peak on top.
@@ -84,10 +83,6 @@ class Areas:
     def _key(self, series: Series, suffix: str = "") -> Key:
         return ("A", self._tag, series.solution.name, series.label, suffix)
 
-    def _about(self, series: Series, what: str, where: str = "") -> str:
-        where = where or (f"{series.solution.name}, {series.label}" if series.label else series.solution.name)
-        return f"{what}: {self._tag} in {where}" if self._tag else f"{what}: {where}"
-
     def response(self, series: Series, internal: "Areas | None", from_residuals: bool = False) -> Response:
         """`from_residuals` says that a calibration's residuals give the repeatability, so that no area holds it."""
         area, mean = self.area(series, from_residuals)
@@ -106,7 +101,9 @@ class Areas:
             )
         response = area * factor
         if response is not area:
-            response = self._builder.define(("y", *self._key(series)[1:]), response, self._about(series, "response"))
+            response = self._builder.define(
+                ("y", *self._key(series)[1:]), response, self._systematic.about(series, "response")
+            )
         return Response(series, response, factor.value, mean.name or "")
 
     def area(self, series: Series, from_residuals: bool = False) -> tuple[Quantity, Quantity]:
@@ -116,9 +113,9 @@ class Areas:
         relative = [*self._common_integration(series), *self._sequence_drift(series, remarks)]
         terms = [mean * (1 + total(relative)), *noise, *self._own_integration(series, remarks)]
         terms += [
-            *self._ageing(series, remarks),
-            *self._nonlinearity(series, remarks),
-            *self._carry_over(series, remarks),
+            *self._systematic.ageing(series, remarks),
+            *self._systematic.nonlinearity(series, remarks),
+            *self._systematic.carry_over(series, remarks),
         ]
         subtract, role = self._builder.method.calibration.subtract_blank, series.solution.role
         if (
@@ -128,55 +125,12 @@ class Areas:
         ):
             terms += [-self._blank(from_residuals), self._own_blank(series)]
         return self._builder.define(
-            self._key(series), total(terms), self._about(series, "peak area"), "", remarks
+            self._key(series), total(terms), self._systematic.about(series, "peak area"), "", remarks
         ), mean
 
     @property
     def _is_internal(self) -> bool:
         return self._is_reference and not self._builder.method.calibration.traits.needs_all_peaks
-
-    def _term(
-        self, series: Series, suffix: str, estimate: Estimate, source: Source, what: str, origin: str
-    ) -> Quantity:
-        """A systematic error. Like preparations have one, so it neither averages down nor explains their scatter."""
-        builder, solution = self._builder, series.solution
-        like = (str(source), self.analyte.name, solution.role == "standard")
-        alike = self._alike(solution)
-        if (
-            self._counts[alike] > 1
-            and alike
-            and estimate.u
-            and not estimate.value
-            and not builder.is_correlated(like[0], like[2])
-        ):
-            key = ("A", self._tag, *alike, suffix)
-            return builder.shared(
-                key, estimate, source, self._about(series, what, " ".join(filter(None, alike))), origin
-            )
-        key = ("A", self._tag, solution.name, "", suffix)
-        return builder.input(key, estimate, source, self._about(series, what), origin, like=like)
-
-    @cached_property
-    def _counts(self) -> Counter[tuple[str, str] | bool | None]:
-        """Of the solutions that are alike, and of those that age: the standards (True) and the others."""
-        solutions = self._observations.solutions
-        aged = (solution.role == "standard" for solution in solutions if solution.role not in ("blank", "suitability"))
-        return Counter([*map(self._alike, solutions), *aged])
-
-    def _alike(self, solution: Solution) -> tuple[str, str] | None:
-        """What like preparations go by. Standards, and additions to a sample, differ in level, and so have none."""
-        if solution.role == "blank":
-            return "the blanks", ""
-        if solution.role == "spike" and not self._builder.method.calibration.traits.adds_to_sample:
-            return "the spikes", solution.unspiked or ""
-        return (solution.sample_name, solution.test or "") if solution.role in ("sample", "check") else None
-
-    def _stated(self, stated: Stated, series: Series, key: str, remarks: list[Remark]) -> Estimate:
-        estimate = stated.error_of(series.mean) if key == "drift_per_hour" else stated.spread_of(series.mean)
-        if not stated.is_relative and 0 < estimate.u < min(1, 2e-5 * abs(series.mean)):
-            text = f"{self.analyte.name}: {key} is {stated.spread}, in units of area, and so next to nothing."
-            remarks.append(Notice("term_negligible", f'{text} If a relative figure was meant, write it like "0.2 %".'))
-        return estimate
 
     @cached_property
     def _planned_dof(self) -> dict[str, float]:
@@ -205,16 +159,18 @@ class Areas:
             remarks += spread.notices
             gained = spread.dof_from(count + 1) - spread.dof_from(count)
             if isinstance(stated, Stated):
-                self._stated(stated, series, "repeatability", remarks)
+                self._systematic.stated(stated, series, "repeatability", remarks)
         else:
             remarks += no_repeatability(self.analyte)
-        about = self._about(series, f"mean area of {count} injections" if count > 1 else "area of one injection")
+        about = self._systematic.about(
+            series, f"mean area of {count} injections" if count > 1 else "area of one injection"
+        )
         mean = self._builder.input(self._key(series, "mean"), estimate, Source.REPEATABILITY, about, origin, pool=pool)
         self._builder.reductions(self._key(series, "mean"), another_injection(role, count, gained))
         surplus = series.noise_variance - held**2
         if surplus <= 1e-9 * series.noise_variance:
             return mean, []
-        noise, about = Estimate(0, math.sqrt(surplus / count)), self._about(series, "detector noise")
+        noise, about = Estimate(0, math.sqrt(surplus / count)), self._systematic.about(series, "detector noise")
         term = self._builder.input(self._key(series, "noise"), noise, Source.INTEGRATION, about, "this run: the noise")
         self._builder.reductions(self._key(series, "noise"), another_injection(role, count))
         return mean, [term]
@@ -247,13 +203,17 @@ class Areas:
             estimate = rectangular(fmean(widths) if series.detected else series.limit)
             origin = "this run: the bracket" if series.detected else "this run: the detection limit"
         elif stated := self.analyte.integration:
-            estimate, origin = self._stated(stated, series, "integration", remarks), stated.provenance
+            estimate, origin = self._systematic.stated(stated, series, "integration", remarks), stated.provenance
         else:
             remedy = 'Give the exports, or add integration = { rectangular = "... %" } to the analyte.'
             whence = "were typed" if solution.areas else "are those of the peak table"
             remarks.append(Omission(Source.INTEGRATION, f"The integration of {name}, whose areas {whence}. {remedy}"))
             return []
-        return [self._term(series, "int", estimate, Source.INTEGRATION, "integration", origin)] if estimate.u else []
+        return (
+            [self._systematic.term(series, "int", estimate, Source.INTEGRATION, "integration", origin)]
+            if estimate.u
+            else []
+        )
 
     def _sequence_drift(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
         if self._drift is None:
@@ -264,70 +224,6 @@ class Areas:
         about, origin = f"drift of {self.analyte.name} with each injection", "this run: the trend, not corrected for"
         slope = self._builder.input(("f_sequence", self._tag), Estimate(0, self._drift.u), Source.DRIFT, about, origin)
         return [slope * (fmean(series.positions) - self._drift.centre)]
-
-    def _ageing(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
-        stated, name = self.analyte.drift_per_hour, self.analyte.name
-        if self._builder.covered("drift", self.analyte) or series.solution.role == "blank":
-            return []
-        if stated is None or (hours := self._hours(series)) is None:
-            remedy = 'Give each solution its "hours".' if stated else "Add drift_per_hour to the analyte."
-            if not self._is_internal:
-                remarks.append(Omission(Source.DRIFT, f"The stability of {name} in solution. {remedy}"))
-            return []
-        hourly = self._stated(stated, series, "drift_per_hour", remarks)
-        builder, of_standard, about = self._builder, series.solution.role == "standard", f"drift in {hours:.3g} h"
-        if builder.is_correlated("drift", of_standard) or self._counts[of_standard] < 2:
-            estimate = replace(hourly, value=-hourly.value * hours, u=hourly.u * hours)
-            key: Key = ("A", self._tag, series.solution.name, "", "drift")
-            term = self._term(series, "drift", estimate, Source.DRIFT, about, stated.provenance)
-        else:
-            # Solutions of one sort age at one rate.
-            whose, size = "standards" if of_standard else "samples", series.mean if stated.is_relative else 1.0
-            key, rate = ("drift", self._tag, whose), stated.error_of(1.0)
-            about = f"drift of {name} in an hour, in the {whose}"
-            term = -hours * size * builder.input(key, rate, Source.DRIFT, about, stated.provenance)
-            if not math.isclose(hourly.value, size * rate.value):  # its value is in % and its u is not, or the reverse
-                term -= hours * (hourly.value - size * rate.value)
-        builder.reductions(key, Reduction("inject_sooner"))
-        return [term]
-
-    def _hours(self, series: Series) -> float | None:
-        solution = series.solution
-        times = [reading.acquired for reading in series.readings if reading.acquired]
-        if solution.hours is not None or solution.prepared is None or not times:
-            return solution.hours
-        hours = fmean((time.replace(tzinfo=None) - solution.prepared).total_seconds() / 3600 for time in times)
-        if hours < 0:
-            problem = f'"{solution.name}" was injected before this, at {times[0]:%Y-%m-%d %H:%M}.'
-            raise self._builder.refusal("out_of_range", solution.row, "prepared", problem, "Correct the time.")
-        return hours
-
-    def _nonlinearity(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
-        stated = self.analyte.nonlinearity
-        if (
-            not stated
-            or series.solution.role in ("standard", "blank")
-            or self._builder.covered("nonlinearity", self.analyte)
-        ):
-            return []
-        estimate = self._stated(stated, series, "nonlinearity", remarks)
-        return [self._term(series, "nonlin", estimate, Source.NONLINEARITY, "nonlinearity", stated.provenance)]
-
-    def _carry_over(self, series: Series, remarks: list[Remark]) -> list[Quantity]:
-        stated, name = self.analyte.carry_over, self.analyte.name
-        if stated is None:
-            return []
-        before = [reading.before for reading in series.readings if reading.before is not None]
-        if len(before) < len(series.readings):
-            remarks.append(
-                Omission(Source.CARRY_OVER, f"The carry-over of {name}. It needs the exports, in their order.")
-            )
-            return []
-        about = f"carry-over of {name}, as a fraction of the injection before"
-        part = self._builder.input(
-            ("f_carry", self._tag), stated.error_of(1.0), Source.CARRY_OVER, about, stated.provenance
-        )
-        return [-part * fmean(before)]
 
     def _blank(self, from_residuals: bool) -> Quantity:
         builder, name = self._builder, self.analyte.name
