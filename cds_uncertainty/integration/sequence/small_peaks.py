@@ -15,13 +15,14 @@ from cds_uncertainty.integration.sequence.template import EXTREME, LIKE, Templat
 from cds_uncertainty.integration.signal.prepared import Floats, trapezoid
 from cds_uncertainty.integration.thresholds import NOISE_FACTOR
 
-_SMALL_U, _SMALL_SIGNAL_TO_NOISE = 0.01, 100  # a peak is small if it is less sure than the one, or under the other
-_STANDARD_U, _STANDARD_SIGNAL_TO_NOISE = 0.08, 30  # a template's peak is at least so good
+_SMALL_SIGNAL_TO_NOISE = 100  # a peak under this is small
+# So is one under this share of the template's height, if its u or its area for each unit of height is off by so much.
+_LOW, _SMALL_U, _PROPORTION = 0.3, 0.01, 0.03
+_STANDARD_U, _STANDARD_SIGNAL_TO_NOISE = 0.08, 20  # a template's peak is at least so good
 _GOOD_U, _GOOD_SIGNAL_TO_NOISE = 0.005, 300  # and gains nothing from being better than this
 _FEWEST_POINTS = 3.5  # in its width at half height
 _SAME_WIDTH = 0.04
 _MIXED = frozenset({"shoulder", "bent_flank", "rider", "poorly_defined"})
-_SMALLER, _PROPORTION = 0.3, 0.03  # or if it is so much lower than the template, and its area per height differs so
 # A drawn baseline cannot see wander of the peak's own width, so its u is too small where the trace wanders.
 _PREFERENCE = 3  # there, the fit is taken up to this many times that u
 # Area that only the drawn baseline counts may be a longer tail. This share of it is a further u, up to a limit.
@@ -57,7 +58,7 @@ def _shows_the_shape(sighting: Sighting, peak: Peak) -> bool:
 def other_widths(sightings: Sequence[Sighting], width_s: float) -> tuple[float, ...]:
     """The log widths, over the template's, of strong peaks in the samples' matrix, where they are not the same."""
     peaks = [one.peak for one in sightings if one.peak and one.role in ("sample", "spike", "check")]
-    strong = [peak for peak in peaks if (peak.signal_to_noise or 0) >= _STANDARD_SIGNAL_TO_NOISE]
+    strong = [peak for peak in peaks if (peak.signal_to_noise or 0) >= _SMALL_SIGNAL_TO_NOISE]
     widths = [peak.width_s for peak in strong if peak.width_s and not (DAMAGED | _MIXED).intersection(peak.flags)]
     stretches = sorted(round(log(width / width_s), 2) for width in widths)
     return tuple(stretches) if stretches and abs(median(stretches)) > _SAME_WIDTH else ()
@@ -70,13 +71,20 @@ def are_small(replicates: Sequence[Sighting], standard: Peak) -> bool:
         return all(_bulges(one, standard.width_s or 0.0) for one in replicates)
     if any((DAMAGED - {"few_points"}).intersection(peak.flags) for peak in peaks):
         return False
-    doubt = fmean(relative_u(peak) for peak in peaks)
+    doubt = fmean(_unshared_u(peak, standard) / peak.area for peak in peaks)
     faint = fmean(peak.signal_to_noise or np.inf for peak in peaks) < _SMALL_SIGNAL_TO_NOISE
-    if (faint or doubt > _SMALL_U) and doubt > 2 * relative_u(standard, common=False):
+    low = max(peak.height for peak in peaks) < _LOW * standard.height
+    if (faint or (low and doubt > _SMALL_U)) and doubt > 2 * relative_u(standard, common=False):
         return True
     # Area that does not go with the height may be baseline, however smooth and sure that looks.
     out_of_proportion = fmean(peak.area / peak.height for peak in peaks) * standard.height / standard.area - 1
-    return abs(out_of_proportion) > _PROPORTION and max(peak.height for peak in peaks) < _SMALLER * standard.height
+    return low and abs(out_of_proportion) > _PROPORTION
+
+
+def _unshared_u(peak: Peak, standard: Peak) -> float:
+    """Without the doubt about the tails that the standard has too, which no template can take away."""
+    beyond = max(peak.common_half_width - standard.common_half_width * peak.area / standard.area, 0.0)
+    return hypot(relative_u(peak, common=False) * peak.area, beyond / sqrt(3))
 
 
 def _bulges(sighting: Sighting, width_s: float) -> bool:
@@ -104,7 +112,8 @@ def by_template(
     if not all(found.ratio > 2 * found.u for found in seen):
         return None
     if peaks:
-        alone, alone_u = fmean(p.area for p in peaks) / area, fmean(relative_u(p) * p.area for p in peaks) / area
+        alone = fmean(peak.area for peak in peaks) / area
+        alone_u = fmean(_unshared_u(p, template.standard) for p in peaks) / area
         conflict = alone / ratio - 1 if abs(alone - ratio) > 2 * hypot(u, alone_u) else 0.0
         surer = u <= (1.0 if fits[0].calm else _PREFERENCE) * alone_u
         if not (surer or (like and (conflict or len(peaks) < len(replicates)))):

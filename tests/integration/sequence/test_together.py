@@ -171,6 +171,7 @@ def test_the_adenosine_standards_share_one_common_part(shared):
     shares = [(peak := injection.findings["a"].peak).common_half_width / peak.area for injection in run.injections]
     assert shares == pytest.approx([shares[0]] * 6)
     assert shares[0] > 0
+    assert not any(injection.findings["a"].template_file for injection in run.injections)  # all are large
 
 
 def test_what_is_recalled_is_not_fitted_again_and_is_the_same(monkeypatch):
