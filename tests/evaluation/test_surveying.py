@@ -57,6 +57,7 @@ def test_another_process_gives_the_same_figures(monkeypatch, started):
     assert started[0].process.poll() is not None
 
 
+@pytest.mark.slow
 def test_a_process_that_cannot_start_or_dies_costs_only_time(monkeypatch):
     class Dying(surveying.ChildProcess):
         def ask(self, line, timeout_s):

@@ -84,7 +84,7 @@ def of_choice(match: Match, peak: Peak) -> Iterator[Caution]:
     if match.passed_over:
         yield (
             "peak_identity_doubtful",
-            f"the peak at {taken} was taken, but a larger one at {minutes(match.passed_over.rt_s)} may as well be the "
+            f"the peak at {taken} was taken, but the one at {minutes(match.passed_over.rt_s)} may as well be the "
             "analyte. Narrow the window, or set the limits by override.",
         )
     elif match.neighbour:

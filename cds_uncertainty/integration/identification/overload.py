@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-_POWERS = 0.5, 1.0, 2.0, 4.0  # of the area: a Langmuir isotherm gives the first two, and a late onset the others
+_POWERS = 0.25, 0.5, 1.0, 2.0, 4.0  # of the area: heavy overload gives the low ones, and a late onset the high ones
 _RANGE = 5  # the least ratio of the largest area to the smallest
+_BROADER = 1.1  # the largest peak's width over the smallest one's
+_AT_HOME = 0.2  # the weight of the method's own time, against that of one peak's
 _GAIN = 4  # size must leave this many times less of the squared residuals than drift alone does
 _LEAST = 0.1  # of the window
 _BEYOND = 2  # times the largest area that was seen, up to which the law is taken to hold
@@ -22,23 +24,29 @@ class Overload:
         return float(self.shift_s * min(area / self.largest, _BEYOND) ** self.power) if self.shift_s else 0.0
 
 
-def overload(seen: Sequence[tuple[int, float, float]], window_s: float) -> Overload | None:
-    """From each peak's place in the sequence, area and offset in time. None unless size explains what drift cannot."""
+def overload(seen: Sequence[tuple[int, float, float, float]], window_s: float) -> Overload | None:
+    """From each peak's place in the sequence, area, width and offset in time. None unless size explains them better."""
     if len(seen) < 3:
         return None
-    places, areas, offsets = np.array(seen).T
-    if areas.max() < _RANGE * areas.min() or np.ptp(offsets) < _LEAST * window_s:
+    places, areas, widths, offsets = np.array(seen).T
+    # Drift does not broaden a peak. So broadening shows overload even where the sizes rise in step with the sequence.
+    broadens = widths[areas.argmax()] > _BROADER * widths[areas.argmin()] and np.corrcoef(areas, widths)[0, 1] > 0.8
+    if (areas.max() < _RANGE * areas.min() and not broadens) or np.ptp(offsets) < _LEAST * window_s:
         return None
     level, trend = np.ones(places.size), places - places.mean()
 
-    def fitted(*columns: np.ndarray) -> tuple[float, float]:
+    def fitted(*columns: np.ndarray) -> tuple[float, float, float]:
+        """The squared residuals, and the first and the last factor."""
         design = np.column_stack(columns)
         factors = np.linalg.lstsq(design, offsets, rcond=None)[0]
-        return float(np.sum((offsets - design @ factors) ** 2)), float(factors[-1])
+        return float(np.sum((offsets - design @ factors) ** 2)), float(factors[0]), float(factors[-1])
 
-    others = (level, trend) if places.size >= 6 else (level,)
-    left, shift, power = min((*fitted(*others, (areas / areas.max()) ** power), power) for power in _POWERS)
+    others = (level, trend) if places.size >= 6 and not broadens else (level,)
+    laws = [(*fitted(*others, (areas / areas.max()) ** power), power) for power in _POWERS]
+    # Of laws that fit alike, take the one that puts a small peak nearest the method's time.
+    left, _, shift, power = min(laws, key=lambda law: law[0] + (_AT_HOME * law[1]) ** 2)
     # No retention time is known to a hundredth of the window, so a closer fit proves nothing.
-    if _GAIN * (left + (0.01 * window_s) ** 2) > fitted(level, trend)[0] or abs(shift) < _LEAST * window_s:
+    without = fitted(level)[0] if broadens else fitted(level, trend)[0]
+    if _GAIN * (left + (0.01 * window_s) ** 2) > without or abs(shift) < _LEAST * window_s:
         return None
     return Overload(float(areas.max()), shift, power)

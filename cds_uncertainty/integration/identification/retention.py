@@ -6,7 +6,14 @@ from functools import partial
 from math import exp, log
 
 from cds_uncertainty.analytes import Method
-from cds_uncertainty.integration.identification.tracks import FirstLook, KnownNeighbour, Track, is_clear, width_of
+from cds_uncertainty.integration.identification.tracks import (
+    FirstLook,
+    KnownNeighbour,
+    Track,
+    is_clear,
+    is_nearer,
+    width_of,
+)
 from cds_uncertainty.integration.peak import Peak
 from cds_uncertainty.integration.recall import Recall
 from cds_uncertainty.integration.sequence.sighting import HOLD_THE_ANALYTE
@@ -24,7 +31,7 @@ class Match:
     peak: Peak | None = None
     others: tuple[Peak, ...] = ()  # the unclaimed peaks within reach
     rivals: tuple[Peak, ...] = ()  # those of them in the window
-    passed_over: Peak | None = None  # a larger one that may as well be the analyte
+    passed_over: Peak | None = None  # another that may as well be the analyte
     jumped: bool = False  # it lies well away from where the injections before it had it
     neighbour: KnownNeighbour | None = None  # the peak lies in this one's place
     outside: Peak | None = None  # if there is no peak, the nearest one that might be it
@@ -180,12 +187,15 @@ def _found(track: Track, home: float, role: str | None, peak: Peak, free: list[P
     unloaded, width = home + track.drift, track.width or width_of(peak)
     off, others = abs(track.unloaded(peak) - unloaded), _within_reach(track, free)
     rivals = tuple(other for other in others if _in_window(track, home, other))
-    # A faint or a misplaced peak is a poor reason to pass over a larger one that nothing else explains.
-    weak = (off > width or not is_clear(peak)) and role not in ("standard", "blank")
-    larger = [
+    # A faint or a misplaced peak is a poor reason to pass over a larger one that nothing else explains. Nor is drift a
+    # sure reason to pass over one at the method's own time.
+    weak = off > width or not is_clear(peak)
+    likely = [
         other
         for other in rivals
-        if weak and is_clear(other) and other.area > 2 * peak.area and not track.neighbour_at(other, unloaded)
+        if role not in ("standard", "blank")
+        and (is_nearer(other, peak, home) or (weak and is_clear(other) and other.area > 2 * peak.area))
+        and not track.neighbour_at(other, unloaded)
     ]
     return Match(
         unloaded + track.overload.shift(peak.area),
@@ -195,7 +205,7 @@ def _found(track: Track, home: float, role: str | None, peak: Peak, free: list[P
         peak,
         others,
         rivals,
-        max(larger, key=lambda other: other.area, default=None),
+        max(likely, key=lambda other: other.area, default=None),
         off > max(peak.width_s or 0.0, track.window / 2) and track.sightings >= 2,
         None if role in HOLD_THE_ANALYTE else track.neighbour_at(peak, unloaded),
     )

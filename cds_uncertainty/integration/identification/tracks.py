@@ -21,6 +21,11 @@ def width_of(peak: Peak) -> float:
     return peak.width_s or (peak.area / peak.height if peak.height > 0 else 0.0)
 
 
+def is_nearer(other: Peak, peak: Peak, home_s: float) -> bool:
+    """Whether the other is clear, and nearer by a width to the method's own time."""
+    return is_clear(other) and abs(other.rt_s - home_s) + width_of(other) < abs(peak.rt_s - home_s)
+
+
 @dataclass(frozen=True)
 class FirstLook:
     """One injection, as it was matched before anything was known of the others."""
@@ -108,14 +113,16 @@ class Track:
         self.width = median(width_of(peak) for _, _, peak in known or found)
         # The standards alone may rise in step with the sequence, and then cannot tell size from drift.
         for some in (known, found):
-            if law := overload([(place, p.area, p.rt_s - look.home_s) for place, look, p in some], self.window):
+            seen = [(place, peak.area, width_of(peak), peak.rt_s - look.home_s) for place, look, peak in some]
+            if law := overload(seen, self.window):
                 self.overload = law
                 break
         sure = [self.unloaded(peak) - look.home_s for _, look, peak in known]
         for _, look, peak in found:
             time = self.unloaded(peak)
             offsets = [peak.rt_s - look.expected_s] if not sure else [time - look.home_s - other for other in sure]
-            if min(map(abs, offsets)) > max(self.width / 2, self.window / 4):
+            rivalled = look.role not in HOLD_THE_ANALYTE and any(is_nearer(p, peak, look.home_s) for p in look.others)
+            if rivalled or min(map(abs, offsets)) > max(self.width / 2, self.window / 4):
                 continue  # the choice may have been wrong, and the neighbour the analyte
             for other in filter(is_clear, look.others):
                 offset = other.rt_s - time

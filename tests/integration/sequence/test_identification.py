@@ -42,6 +42,13 @@ def test_overloaded_standards_do_not_drag_the_window(shift_s, power):
     assert (negative.peak, negative.expected_s) == (None, pytest.approx(200, abs=0.7))
 
 
+@pytest.mark.parametrize("broadens", [True, False])
+def test_levels_that_rise_in_step_with_the_order_give_no_silent_wrong_choice(broadens):
+    rows = [("standard", gaussian(100 * n, 200 - 1.2 * n, 1.1 + 0.1 * n * broadens, TIME)) for n in range(1, 6)]
+    sample = found(*rows, ("sample", peak(5) + peak(2, 193.5)))[-1]
+    assert round(sample.peak.rt_s) == 200 or (not broadens and "peak_identity_doubtful" in codes(sample))
+
+
 def test_true_drift_is_not_taken_for_overload():
     rows = [("standard", peak(level, 200 + 2 * n)) for n, level in enumerate((1, 10, 100, 250, 500, 1000))]
     assert found(*rows, ("sample", peak(5, 212)))[-1].peak.rt_s == pytest.approx(212, abs=0.1)

@@ -1,6 +1,8 @@
 """What one injection learns from the others. The traces are simulated, unless they come from the shared folder."""
 
+import functools
 import json
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from tests.fragments.builders import method
 from tests.integration.builders import TIME, area_of, gaussian, noise
 from tests.integration.sequence.added_peaks import added_peaks, errors
 from tests.integration.sequence.builders import findings_of, surveys_of
+from tests.storage.builders import call, stored
 
 AT_200 = {"retention_time": "200 s", "window": "8 s"}
 STANDARD = ("std", "standard", gaussian(200))
@@ -52,11 +55,21 @@ def test_a_small_negative_peak_is_fitted_as_its_mirror_image_is():
     assert [f.peak.area for f in down] == pytest.approx([f.peak.area for f in up], rel=1e-6)
 
 
+@functools.cache
+def _held_out(shared):
+    cases = list(added_peaks(shared, "held out", 24, seed=21))
+    return np.array([(*errors(case)[:2], case.on_a_peak) for case in cases])
+
+
 @pytest.mark.slow
-def test_real_peaks_on_real_baselines(shared):
-    found = np.array([errors(case) for case in added_peaks(shared, "tuning", 10, seed=3)])
-    assert np.median(np.abs(found[:, 0])) < 0.025
-    assert np.mean(np.abs(found[:, 0]) < 2 * found[:, 1]) >= 0.85
+@pytest.mark.parametrize(
+    "also_on_peaks", [False, pytest.param(True, marks=pytest.mark.xfail(strict=True, reason="see the manual's table"))]
+)
+def test_real_peaks_on_real_baselines(shared, also_on_peaks):
+    found = _held_out(shared)
+    error, u, _ = found[(found[:, 2] == 0) | also_on_peaks].T
+    assert np.sqrt(np.mean(error**2)) < 0.04
+    assert np.mean(np.abs(error) <= 2 * u) >= 0.9
 
 
 @pytest.mark.parametrize("sigma", [2.5, 3.6, 4.5, 7])
@@ -204,3 +217,24 @@ def test_a_template_is_named_in_json_and_drawn(tmp_path):
 def test_interpolation_is_exact_for_a_cubic():
     x, at = np.cumsum(np.random.default_rng(1).uniform(0.2, 1, 12)), np.linspace(1, 5, 30)
     assert interpolated(at, x, x**3 - 2 * x) == pytest.approx(at**3 - 2 * at)
+
+
+def test_the_hooks_final_result_is_that_of_run_although_the_standard_comes_last(tmp_path):
+    whole, live = tmp_path / "whole", tmp_path / "live"
+    for folder in (whole, live):
+        folder.mkdir()
+        (folder / "worksheet.csv").write_text(
+            "solution,role,files,concentration,order\ns,sample,s0.csv | s1.csv,,1 2\nc,standard,std.csv,1 mg/ml,3"
+        )
+        (folder / "method.toml").write_text(
+            'name = "t"\nresult.unit = "mg/ml"\n[[analytes]]\nname = "a"\nretention_time = "200 s"'
+        )
+    for number, (name, _, y) in enumerate([*samples(2), STANDARD]):
+        rows = np.c_[TIME / 60, y + noise(seed=number)]
+        for folder in (whole, live):
+            np.savetxt(folder / f"{name}.csv", rows, delimiter=",", header="time (min),signal", comments="")
+            os.utime(folder / f"{name}.csv", (1e9, 1e9))  # long at rest
+        assert call("hook", live / f"{name}.csv").exit_code == 0
+    call("run", whole)
+    assert stored(live) == stored(whole)
+    assert '"template_file": "std.csv"' in (live / "uncertainty" / "results.json").read_text("utf-8")
