@@ -183,6 +183,8 @@ PEDESTAL = 0.1
 """In that fit the baseline may swell by this share of the lowest peak. Origin: simulation."""
 DECISIVE = 8
 """The natural log of the Bayes factor at which shapes count as alike. Origin: statistics."""
+UNLIKE_LEAST = 0.01
+"""Where shapes differ, no fit tells an area more surely than this share. Origin: simulation."""
 ALIKE_NARROWS = 0.4
 """That narrows the fit's doubt by this share. Origin: simulation."""
 

@@ -57,7 +57,7 @@ def bracket(
     less, more = _between_valleys(part)
     if part.neighbours:
         flags.append(neighbours.kind_of_overlap(part))
-        share = neighbours.share(part, lines, overlaps, max(steady, growing, wander / 2))
+        share = neighbours.share(part, lines, overlaps, hypot(limit.NOISE_FACTOR * hypot(steady, growing), wander))
         area, steady = share.area, max(steady, share.noise_u)
         causes.append(Cause("overlap", area - share.low, share.high - area))
         # However the baseline wanders under a long cluster, it does not rise far above the valleys.

@@ -84,9 +84,7 @@ class PeakLimits:
         ):
             last += 1
         beside = apexes[max(first - 1, 0) : first] + apexes[last + 1 : last + 2]
-        if last - first >= limit.CROWD or any(
-            other.height > apex.height and abs(other.top - apex.top) < 3 * other.width for other in beside
-        ):  # a shoulder looks far narrower than it is, and would be taken for its own ground
+        if last - first >= limit.CROWD or any(self._is_buried(apex, other) for other in beside):
             return None
         room = self._bound(first - 1, apexes[first], -1), self._bound(last + 1, apexes[last], 1)
         before, after = (record.level(at, apex.smoothing) for at in room)
@@ -98,6 +96,14 @@ class PeakLimits:
         slope = (record.level(end, apex.smoothing) - record.level(start, apex.smoothing)) / (end - start)
         valleys = (valley(record, apexes[i], apexes[i + 1], slope) for i in range(first, last))
         return Cluster(first, (start, *valleys, end), flanks)
+
+    def _is_buried(self, apex: Apex, other: Apex) -> bool:
+        """Whether it is a slight shoulder of the other. That looks far narrower than it is."""
+        if other.height < apex.height or abs(other.top - apex.top) > 3 * other.width:
+            return False
+        ends = max(apex.top - apex.width, 0), min(apex.top + apex.width, self._record.size - 1)
+        before, after = (self._record.level(at, apex.smoothing) for at in ends)
+        return apex.height < limit.RIPPLE * abs(after - before)
 
     def _is_clear(self, number: int, side: int) -> bool:
         """Whether there is bare baseline between this peak's foot and its neighbour's."""
@@ -132,8 +138,8 @@ class PeakLimits:
         """The edge of a peak whose foot lies on the last of its neighbour's tail."""
         apex, lowest = self._apexes[number], self._valley(min(number, number + side))
         other = self._apexes[number + side]
-        # A long, slow tail serves as baseline. A shoulder looks far narrower than it is.
-        if abs(other.top - foot) > max(limit.OTHER_KIND * apex.width, 3 * other.width):
+        # A long, slow tail serves as baseline.
+        if abs(other.top - foot) > limit.OTHER_KIND * apex.width and not self._is_buried(apex, other):
             return foot, side * max(side * lowest, side * foot + apex.width)
         at_foot, at_valley, at_top = (self._record.level(index, apex.smoothing) for index in (foot, lowest, other.top))
         if at_top - at_foot < limit.MOST_SLACK * apex.height and at_foot - at_valley < limit.SHELF_SLACK * apex.height:
@@ -166,7 +172,7 @@ class PeakLimits:
         return max(other.left - clear, apex.right) if side > 0 else min(other.right + clear, apex.left)
 
     def _settled(self, cluster: Cluster) -> Cluster:
-        """Draw in a foot that has gone past a hollow, and up a swell too slight to be a peak."""
+        """Move a foot that has gone past a hollow, has stopped short of one, or has gone down a step."""
         record, bounds, flanks = self._record, list(cluster.bounds), list(cluster.flanks)
         ends = self._apexes[cluster.members[0]], self._apexes[cluster.members[-1]]
         levels = [record.level(bounds[-i], ends[i].smoothing) for i in (0, 1)]
@@ -180,10 +186,25 @@ class PeakLimits:
                 fall = levels[i] - net.item(lowest) - limit.SHELF_SLACK * apex.height
                 if fall > 0 and fall > 3 * self._wander.usual_at(apex.smoothing):
                     bounds[-i], flanks[i] = first + lowest, (first + lowest, free)
+            if bounds[-i] == foot and (further := self._bottom(apex, foot, free, slope)):
+                bounds[-i], flanks[i] = further, (further, free)
         low = int(levels[1] < levels[0])
         if shelf := self._shelf(ends[low], bounds[-low], bounds[low - 1], levels[1 - low] - levels[low]):
             bounds[-low], flanks[low] = shelf, (shelf, shelf)
         return replace(cluster, bounds=tuple(bounds), flanks=(flanks[0], flanks[1]))
+
+    def _bottom(self, apex: Apex, foot: int, free: int, slope: float) -> int | None:
+        """The bottom of a round valley just beyond a foot. Its steady curvature had passed for another peak's tail."""
+        side, reach = 1 if foot > apex.top else -1, min(abs(free - foot), 3 * apex.width)
+        y = self._record.smooth(min(foot, foot + side * reach), max(foot, foot + side * reach), apex.smoothing)[::side]
+        y = y - side * slope * np.arange(y.size)
+        lowest = int(y.argmin())
+        fall = y.item(0) - y.item(lowest) - limit.SHELF_SLACK * apex.height
+        if fall <= 0 or fall < limit.SIGNIFICANT * self._wander.usual_at(apex.smoothing):
+            return None
+        # The flank of a hump or of a step falls ever faster at first. A tail falls ever more slowly.
+        hollow = y[0] - y[lowest // 3] > (y[0] - y[lowest]) / 2.5
+        return foot + side * lowest if hollow else None
 
     def _shelf(self, apex: Apex, foot: int, across: int, fall: float) -> int | None:
         """Where the trace rests at the level that it has across the peak, before a step takes it down to this foot."""
