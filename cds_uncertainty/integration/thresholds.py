@@ -146,6 +146,10 @@ USUAL_TAIL = 15
 """This n bounds the tails that meet in a valley on the baseline. Origin: simulation."""
 STRAY = 8
 """A flank ends before a bend of so many standard deviations. Origin: real traces."""
+STEP_SHOWS = 3
+"""Flanks that miss each other by so many standard deviations show a step between them. Origin: statistics."""
+STEP_DOUBT = 0.25
+"""It may lie anywhere under the peak: the level's sd is this share of it. Origin: simulation."""
 BOW_DOUBT = 0.01
 """A curved baseline is in doubt by at least this share of its bow. Origin: simulation."""
 

@@ -125,7 +125,9 @@ def fit_baseline(record: PreparedTrace, cluster: Cluster, noise: LocalNoise, bul
 
     error = np.concatenate((np.eye(t.size), -gain), axis=1)
     wander = error @ (kernels * weighted.sum(axis=(1, 2))[:, None, None]).sum(axis=0) @ error.T * noise.block_sd**2
-    wander += (0.22 * _step(left, right, float(t[8]), noise.block_sd)) ** 2 + noise.rounding**2
+    wander += (limit.STEP_DOUBT * _step(left, right, float(t[8]), noise.block_sd)) ** 2 + noise.rounding**2
+    if min(len(left.times), len(right.times)) < 4 <= min(len(flank.times) for flank in flanks):
+        wander += (limit.STEP_DOUBT * (left.levels[0] - right.levels[0])) ** 2  # the step may reach under the peak
     y = _unbent(gain @ levels, noise.block / (end - start))
     wander += (limit.BOW_DOUBT * (y.item(y.size // 2) - (y.item(0) + y.item(-1)) / 2)) ** 2
     point_sd = noise.point_sd * sqrt(weight.sum(axis=(0, 1)) @ _NOISE)
@@ -220,4 +222,4 @@ def _step(left: _Flank, right: _Flank, centre_s: float, sd: float) -> float:
         reached.append(inner + lever * (inner - outer))
         bends = flank.bends[:4]
         variance += max(sd**2, sum(bend**2 for bend in bends) / len(bends)) * (lever**2 + (1 + lever) ** 2) / 2
-    return sqrt(max((reached[0] - reached[1]) ** 2 - 16 * variance, 0.0))
+    return sqrt(max((reached[0] - reached[1]) ** 2 - limit.STEP_SHOWS**2 * variance, 0.0))
