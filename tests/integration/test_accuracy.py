@@ -15,7 +15,6 @@ from tests.integration.real_traces import vendor_cases
 
 SLOW = pytest.mark.slow
 MISSED = pytest.mark.xfail(strict=True, reason="a missed target: docs/integration.md has the figure")
-TOO_FEW_HELD = ("between two dips", "in a chain on a gradient", "noise cut off at zero", "flicker that was smoothed")
 
 
 @pytest.mark.parametrize(("cases", "seed"), [(25, 11), *(pytest.param(100, seed, marks=SLOW) for seed in (12, 13, 14))])
@@ -41,8 +40,8 @@ def test_other_shapes_are_held_too(each):
 @pytest.mark.parametrize(
     ("name", "count", "seed"),
     [
-        *((name, 25, 11) for name in KINDS if name not in TOO_FEW_HELD),
-        *(pytest.param(name, 200, 21, marks=[SLOW, MISSED] if name in TOO_FEW_HELD else SLOW) for name in KINDS),
+        *((name, 25, 11) for name in KINDS),
+        *(pytest.param(name, 200, 21, marks=SLOW) for name in KINDS),
     ],
 )
 def test_disturbed_peaks_are_held(name, count, seed):

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cds_uncertainty.integration import integrate
+from cds_uncertainty.integration import Finding, integrate
 from cds_uncertainty.integration.area.constructions import CLASSIC
 from cds_uncertainty.integration.area.doubts import combined, equivalent_half_width
-from cds_uncertainty.integration.peak import Doubt
+from cds_uncertainty.integration.peak import Doubt, Peak
+from cds_uncertainty.reports.content.bracket_parts import bracket_parts
 from tests.integration.builders import TIME, area_of, gaussian, noise
 from tests.integration.known_peaks import nearest
 
@@ -65,3 +66,10 @@ def test_a_fit_that_misses_the_trace_leaves_the_area_among_the_constructions():
     for peak in integrate(TIME, ragged + noise(0.002)):
         drawn = [line.area for line in peak.constructions if line.name in CLASSIC]
         assert min(drawn) * 0.99 <= peak.area <= max(drawn) * 1.01
+
+
+def test_the_report_lists_each_part_in_per_cent_of_the_area():
+    doubts = Doubt("slow_tail", 3, 0), Doubt("noise", 1, 1), Doubt("sampling", 1e-3, 1e-3)
+    peak = Peak(60, 50, 70, 20, 196, 201, 200, 0.4, 3, 0, area=200, doubts=doubts)
+    (table,) = bracket_parts([Finding("x", "UV", "mAU", peak), Finding("absent", "UV", "mAU")])
+    assert list(table.rows) == [("x", "slow tail −1.50 to +0.00 %; noise ± 0.50 %")]
