@@ -196,7 +196,7 @@ ALIKE_NARROWS = 0.4
 
 NOISE_FACTOR = 2.5
 """The bracket allows so many standard deviations of the noise, and of a fit: 99 %. Origin: statistics."""
-WANDER_FACTOR = 2.3
+WANDER_FACTOR = 2.7
 """And so many of the baseline's wander. Origin: real traces."""
 LEAST = 0.001
 """No trace shows its baseline and its tails more surely than this share of the area. Origin: simulation."""
