@@ -63,7 +63,8 @@ class Overlaps:
         most = limit.SIGNIFICANT * unlike.doubt + limit.BACK_AT_BASELINE * abs(unlike.area)
         apart = min(max(alike.area - unlike.area, -most), most)
         area = unlike.area + credit * apart
-        half = hypot(limit.NOISE_FACTOR * unlike.doubt, apart, (1 - credit) * limit.UNLIKE_LEAST * area)
+        at_stake = min(area, 3 * sum(other.drop.area for other, _ in part.neighbours))  # a small rider moves little
+        half = hypot(limit.NOISE_FACTOR * unlike.doubt, apart, (1 - credit) * limit.UNLIKE_LEAST * at_stake)
         half *= 1 - limit.ALIKE_NARROWS * credit
         trust = 1 / (1 + (max(fitted.unlike.misfit - 1, 0.0) / 2) ** 2)
         convincing = members == part.ground.cluster.members and fitted.unlike.misfit < 1.2
