@@ -125,7 +125,7 @@ def traces_of(
     start = next((column for column, name in enumerate(names) if layout.is_time(name)), 0)
     others = range(start + 1, rows.width) or range(start)
     signals = [c for c in others if not _NO_SIGNAL.match(names[c]) and not (names[c] and rows.is_words(c))]
-    if len(signals) > 1:
+    if 1 < len(signals) <= _MOST_COLUMNS_SEARCHED:
         signals = [column for column in signals if not rows.is_step(column, start)]
     single = len(signals) == 1
     if unreadable is not None and 1 < len(signals) <= _MOST_COLUMNS_SEARCHED:

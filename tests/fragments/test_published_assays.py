@@ -97,7 +97,7 @@ def test_lisinopril_standards_disagree_and_that_counts():
     five, ten = evaluate(EXAMPLES / "lisinopril")
     assert (five.value, ten.value) == pytest.approx((99.971, 99.586), abs=0.001)
     assert "standards_disagree" in codes(five) & codes(ten)
-    assert "1.16 %" in five.warnings[0].message
+    assert "1.16 %" in next(w.message for w in five.warnings if w.code == "standards_disagree")
     assert five.u / five.value == pytest.approx(0.006, abs=0.0005)
 
 

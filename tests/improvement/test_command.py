@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cds_uncertainty import InputError, evaluate, what_if
-from cds_uncertainty.evaluation import cache
+from cds_uncertainty.evaluation import surveying
 from tests.fragments.builders import EXAMPLES, method
 from tests.improvement.builders import ANALYTE, assert_same
 
@@ -34,8 +34,8 @@ def by_mass(**tables):
 
 
 def test_the_exports_are_integrated_once(exports, monkeypatch):
-    surveyed, survey = [], cache.survey
-    monkeypatch.setattr(cache, "survey", lambda *given: surveyed.append(1) or survey(*given))
+    surveyed, survey = [], surveying.survey
+    monkeypatch.setattr(surveying, "survey", lambda *given: surveyed.append(1) or survey(*given))
     (comparison,) = what_if(exports, {"s.mass": "x2", "preparations": 2, "purity.u": "1 %"}, method=by_mass())
     assert len(surveyed) == 4
     assert comparison.after.value == pytest.approx(comparison.before.value, rel=1e-12)

@@ -18,7 +18,7 @@ from tests.storage.builders import SAMPLE_RUNS, call
 
 TARGETED = [name for name, scenario in SCENARIOS.items() if scenario.has_target]
 TOO_WIDE = pytest.mark.xfail(strict=True, reason="U is wider than its target: docs/coverage.md has the figures")
-MISSED = ("one-stock", "standard-addition", "impurity")
+MISSED = ("impurity", "overlapped")
 
 
 @pytest.mark.parametrize("name", TARGETED)
@@ -88,7 +88,7 @@ def test_the_sample_runs_are_what_the_generator_writes(tmp_path, name):
 
 
 def test_the_self_test_fails_on_a_broken_installation(tmp_path, monkeypatch):
-    monkeypatch.setattr("cds_uncertainty.gum.model.coverage_factor", lambda *_: 1.0)
+    monkeypatch.setattr("cds_uncertainty.gum.model.coverage_factor", lambda *_, **__: 1.0)
     monkeypatch.setattr(self_test, "SIMULATED", ())
     monkeypatch.setattr(self_test, "SAMPLE_RUNS", ["absent"])
     done = call("self-test", "--out", tmp_path, "--json")

@@ -156,7 +156,10 @@ def _merits(track: Track, home: float, role: str | None, peaks: list[Peak]) -> d
     merits = {}
     for number, peak in inside.items():
         offset = min(abs(track.unloaded(peak) - expected) / track.window, 1.0)
-        merit = exp(-2 * offset**2 - log(max(tallest / peak.height, 1.0)) / 8 - (0.0 if is_clear(peak) else 0.4))
+        # A clear peak just where the analyte is known to elute is no ripple, however tall its neighbour is.
+        in_place = is_clear(peak) and offset * track.window < (track.width or 0.0) / 2
+        smaller = 0.0 if in_place else log(max(tallest / peak.height, 1.0)) / 8
+        merit = exp(-2 * offset**2 - smaller - (0.0 if is_clear(peak) else 0.4))
         if number not in elsewhere:
             merits[number] = merit
         elif is_clear(peak) and role != "blank" and not track.is_in_blank(peak):

@@ -112,7 +112,13 @@ class Track:
         self.usual_height = median(peak.height for _, _, peak in known or found)
         self.width = median(width_of(peak) for _, _, peak in known or found)
         # The standards alone may rise in step with the sequence, and then cannot tell size from drift.
-        for some in (known, found):
+        # A sample's large peak shows no overload if another lies nearer to the method's time: it may be a neighbour.
+        unrivalled = [
+            (place, look, peak)
+            for place, look, peak in found
+            if look.role in HOLD_THE_ANALYTE or not any(is_nearer(other, peak, look.home_s) for other in look.others)
+        ]
+        for some in (known, unrivalled):
             seen = [(place, peak.area, width_of(peak), peak.rt_s - look.home_s) for place, look, peak in some]
             if law := overload(seen, self.window):
                 self.overload = law

@@ -68,7 +68,9 @@ def plateau(record: PreparedTrace, noise: NoiseModel, crest: Crest) -> tuple[int
     for depth in limit.PLATEAU_DEPTHS:
         near = y > ceiling - depth * crest.height
         first, last = max(runs(near), key=lambda run: run[1] - run[0])
-        enough = limit.PLATEAU_FLATTER * depth**0.25 * upper.size + 1
+        # Noise lifts points from lower down into that band, which a rounded top must not be blamed for.
+        blurred = depth + 3 * noise.sd(top) / crest.height
+        enough = limit.PLATEAU_FLATTER * blurred**0.25 * upper.size + 1
         # Its corners are sharp, too: three times as deep it is hardly wider.
         sharp = (
             np.count_nonzero(y > ceiling - 3 * depth * crest.height) < limit.PLATEAU_FLATTER * (last - first + 1) + 2
