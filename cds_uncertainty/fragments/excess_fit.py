@@ -1,7 +1,7 @@
 """How much scatter the stated terms leave unexplained: s₀² + τ²μ² for a point whose response is μ.
 
 Its size is that at which χ² equals its degrees of freedom (Paule and Mandel, 1982). No test comes first, so it grows
-smoothly from zero. Over less than a fiftyfold range it is all relative, since s₀ cannot be told from τ there.
+smoothly from zero. Over a narrow range it is all relative, since s₀ cannot be told from τ there.
 """
 
 import math
@@ -15,7 +15,9 @@ from cds_uncertainty.fragments.scatter import Floats, Scatter
 from cds_uncertainty.gum import Estimate
 
 _SHAPES = 9  # tried for s₀/τ, from the lowest response to thrice the highest
-_WIDE_RANGE_ODDS = 0.85  # that s₀ matters somewhere in a range of 500-fold or more, before the data are seen
+_NARROW_CURVE = 50  # the highest response over the lowest
+_NARROW_AMONG_SAMPLES = 5  # less, or the relative scatter of a trace would be charged to a large content
+_WIDE_RANGE_ODDS = 0.85  # that s₀ matters somewhere in ten times a narrow range, before the data are seen
 # Set by simulated lines over two and three decades, with and without additive noise; docs/coverage.md has the outcome.
 _DOUBT = 4.0  # 1/ν for each unit of the variance of ln u² among the shapes
 _FEWEST_DOF = 1.5  # that this doubt leaves, so that k stays under 7
@@ -116,7 +118,8 @@ def fit_excess(comparisons: Sequence[ScatterEvidence]) -> ExcessFit:
     levels = np.concatenate([np.abs(one.sizes / one.gains) for one in comparisons])
     highest = float(levels.max()) or 1.0
     lowest = max(float(levels.min()), 1e-4 * highest) if levels.any() else highest
-    odds = _WIDE_RANGE_ODDS * min(max(math.log10(highest / lowest / 50), 0.0), 1.0)
+    narrow = _NARROW_AMONG_SAMPLES if comparisons[1:] else _NARROW_CURVE
+    odds = _WIDE_RANGE_ODDS * min(max(math.log10(highest / lowest / narrow), 0.0), 1.0)
     crossovers, priors = np.zeros(1), np.ones(1)
     if odds:
         bottom = float(levels[levels > 0].min())  # a standard without analyte has the level 0
